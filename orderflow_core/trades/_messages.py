@@ -1,0 +1,80 @@
+"""What the reader tells its user: notes, counts and the pieces of error messages."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import polars as pl
+
+
+def flag(option: str) -> str:
+    """Name an option so that it reads right both in Python and on the command line."""
+    return f"{option}= (--{option.replace('_', '-')})"
+
+
+def printable(text: object) -> str:
+    """Escape control characters, so that foreign text cannot break a line or steer a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def show(value: object) -> str:
+    """Quote a value from a file, shortened."""
+    text = "" if value is None else str(value)
+    return f"'{printable(text[:40])}{'...' if len(text) > 40 else ''}'"
+
+
+def show_all(values: Iterable[object], most: int = 8) -> str:
+    """Quote the first few values."""
+    items = list(values)
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(show, items[:most])) + rest
+
+
+def count(number: int, noun: str) -> str:
+    """A number with its noun, such as "1 row" or "2,000 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+class BadCell(ValueError):
+    """A value that cannot be read. The caller turns its index into a line number."""
+
+    def __init__(self, index: int, message: str) -> None:
+        super().__init__(message)
+        self.index = index
+
+
+def reject(bad: pl.Series, cells: pl.Series, message: str) -> None:
+    """Raise for the first bad cell, whose value takes the place of ``{}`` in the message."""
+    if bad.any():
+        index = bad.arg_true()[0]
+        raise BadCell(index, message.replace("{}", show(cells[index]), 1))
+
+
+@dataclass
+class Log:
+    """How the input was understood, gathered over all its files."""
+
+    notes: list[str] = field(default_factory=list)
+    dropped: Counter[str] = field(default_factory=Counter)  # trades left out, by reason
+    tallies: Counter[str] = field(default_factory=Counter)  # other counts, by what they count
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def drop(self, table: pl.DataFrame, where: pl.Series, reason: str) -> pl.DataFrame:
+        """Leave out trades, and count them."""
+        self.dropped[reason] += int(where.sum())
+        return table.filter(~where) if where.any() else table
+
+    def skip(self, table: pl.DataFrame, where: pl.Series, what: str) -> pl.DataFrame:
+        """Leave out rows that are not trades, and count them."""
+        self.tallies[f"{what} skipped"] += int(where.sum())
+        return table.filter(~where) if where.any() else table
+
+    def sentences(self) -> list[str]:
+        return [
+            *self.notes,
+            *(f"{what}: {n:,}." for what, n in self.tallies.items() if n),
+            *(f"Dropped {count(n, 'trade')}: {why}." for why, n in self.dropped.items() if n),
+        ]

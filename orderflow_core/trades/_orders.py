@@ -1,0 +1,168 @@
+"""Trades into time order, and fills into orders."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ._messages import Log, count, flag
+from ._times import DATETIME, DAY, DURATION, SECOND
+
+_COLUMNS = ("sign", "time", "size", "price", "trader", "venue")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trades:
+    """Signed orders, with an account of how they were read.
+
+    Attributes
+    ----------
+    table : polars.DataFrame
+        One row for each order, in time order: ``sign`` (+1 if the aggressor bought, -1 if it
+        sold) and, where known, ``time``, ``size``, ``price``, ``trader`` and ``venue``.
+    buys, sells : int
+        The numbers of trades kept, before merging.
+    dropped : dict
+        The number of trades left out, for each reason.
+    source, format : str
+        What was read, and as what.
+    notes : tuple of str
+        How the input was understood, and any warnings.
+    """
+
+    table: pl.DataFrame
+    buys: int
+    sells: int
+    dropped: dict[str, int]
+    source: str
+    format: str
+    notes: tuple[str, ...]
+
+    @property
+    def signs(self) -> NDArray[np.int8]:
+        """The signs of the orders."""
+        return self.table["sign"].to_numpy()
+
+    @property
+    def trades(self) -> int:
+        """The number of trades kept, before merging."""
+        return self.buys + self.sells
+
+    @property
+    def orders(self) -> int:
+        """The number of rows in the table."""
+        return self.table.height
+
+    def __repr__(self) -> str:
+        summary = (
+            f"{count(self.trades, 'trade')} ({count(self.buys, 'buy')}, "
+            f"{count(self.sells, 'sell')}) in {count(self.orders, 'order')}, "
+            f"from {self.source} ({self.format})"
+        )
+        return "\n  ".join([summary, *self.notes])
+
+
+def in_time_order(table: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """Sort the rows of one file, stably."""
+    keys = [name for name in ("day", "time") if name in table]
+    if not keys or (len(keys) == 1 and table[keys[0]].is_sorted()):
+        return table
+
+    def ranks() -> pl.Series:
+        if len(keys) == 1:
+            return table[keys[0]].to_physical()
+        return table.select(pl.struct(keys).rank("dense").cast(pl.Int64)).to_series()
+
+    steps = ranks().diff()
+    if (steps < 0).sum() > 4 * (steps > 0).sum():
+        log.tallies["Rows reversed, because the newest came first"] += table.height
+        table = table.reverse()
+    if keys == ["time"] and table["time"].dtype == DURATION and (ranks() <= DAY).all():
+        # Sorting times of day would shuffle the days together.
+        restarts = (ranks().diff() < -3600 * SECOND).fill_null(False)
+        if restarts.sum() > max(2, table.height / 10):
+            raise ValueError(
+                "the times have no dates and often jump back by hours, so their order is unknown; "
+                f"add a date column, or keep the rows as they are with {flag('columns')} set to "
+                "'time='"
+            )
+        if restarts.any():
+            log.tallies["New days assumed where the clock goes back by over an hour"] += int(
+                restarts.sum()
+            )
+            table = table.with_columns(day=restarts.cum_sum().cast(pl.Int64))
+            keys = ["day", "time"]
+    rank = ranks()
+    late = int((rank < rank.cum_max()).sum())
+    log.tallies["Rows that came after a later trade, and were put in time order"] += late
+    return table.sort(keys, maintain_order=True) if late else table
+
+
+def merge_fills(table: pl.DataFrame) -> pl.DataFrame:
+    """Join consecutive fills that share a stamp, a sign, a trader, a venue and a day."""
+    keys = [name for name in ("time", "sign", "trader", "venue", "day") if name in table]
+    differs = pl.any_horizontal(pl.col(keys).ne_missing(pl.col(keys).shift()))
+    first = table.select(differs).to_series()
+    orders = table.filter(first)
+    if "size" not in table or orders.height == table.height:
+        return orders
+    # Only the later fills need adding up, each to the order that it continues.
+    later = table.select(pl.col("^(size|price)$")).filter(~first)
+    owner = (~first).arg_true().to_numpy() - np.arange(1, later.height + 1)
+    sizes = later["size"].to_numpy()
+    total = orders["size"].to_numpy() + np.bincount(owner, sizes, orders.height)
+    if "price" in table:
+        # Averaging the differences from the first price keeps a constant price exact.
+        price = orders["price"].to_numpy()
+        shift = np.bincount(owner, sizes * (later["price"].to_numpy() - price[owner]), len(total))
+        mean = price + np.nan_to_num(shift / total, copy=False)
+        orders = orders.with_columns(price=pl.Series(mean, nan_to_null=True))
+    return orders.with_columns(size=pl.Series(total, nan_to_null=True))
+
+
+def to_orders(table: pl.DataFrame, merge: bool, log: Log) -> pl.DataFrame:
+    """Merge fills if that is wanted and the stamps allow it, and say what was done."""
+
+    def multiples_of(step: int) -> bool:
+        stamps = table["time"].to_physical()
+        return table["time"].dtype.is_temporal() and all(
+            (part % step == 0).all() for part in (stamps.head(100), stamps)
+        )
+
+    inflated = "the fills of one order count separately, which inflates short lags"
+    if not merge:
+        log.note(f"Fills are not merged, as asked: {inflated}.")
+    elif "time" not in table or (table["time"].dtype == DATETIME and multiples_of(DAY)):
+        log.note(f"There are no times of day, so nothing can be merged: {inflated}.")
+    else:
+        orders = merge_fills(table)
+        log.note(
+            f"Merging consecutive fills that share a stamp and a side made "
+            f"{count(orders.height, 'order')} of {count(table.height, 'trade')}."
+        )
+        if orders.height < table.height and multiples_of(SECOND):
+            log.note(
+                "Warning: the stamps are whole seconds, so merging may join separate orders; "
+                "compare with merge=False (--no-merge)."
+            )
+        return orders
+    return table
+
+
+def finish(fills: pl.DataFrame, orders: pl.DataFrame, source: str, format: str, log: Log) -> Trades:
+    """Put the orders together with their counts."""
+    buys = int((fills["sign"] > 0).sum())
+    for name in ("size", "price"):
+        if name in fills:
+            log.tallies[f"Trades kept with no {name}"] += fills[name].null_count()
+    known = [name for name in _COLUMNS if name in orders and orders[name].count()]
+    return Trades(
+        table=orders.select(known),
+        buys=buys,
+        sells=fills.height - buys,
+        dropped=dict(+log.dropped),
+        source=source,
+        format=format,
+        notes=tuple(log.sentences()),
+    )

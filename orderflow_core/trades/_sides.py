@@ -1,0 +1,95 @@
+"""From the many ways of writing a side to the aggressor's sign."""
+
+import re
+import unicodedata
+
+import polars as pl
+
+from ._messages import Log, flag, reject, show, show_all
+from ._options import Options
+
+# Names of columns that say something other than the aggressor's side.
+MAKER_FLAGS = ("isbuyermaker", "buyermaker", "buyerismaker", "isbuyermm", "wasthebuyerthemaker")
+BUY_FLAGS = ("isbuyertaker", "istakerbuy", "isbuy", "buyerinitiated", "isbuyerinitiated")
+RESTING_SIDES = ("makerside", "restingside", "passiveside")
+
+_BUYS = ("buy", "b", "buyer", "bought", "bot", "+", "kauf", "achat", "compra")
+_SELLS = ("sell", "s", "seller", "sold", "sld", "-", "verkauf", "vente", "venta", "venda")
+_SHORT_SALES = ("sell short", "short sell", "ss")
+_WORDS = dict.fromkeys(_BUYS, 1) | dict.fromkeys(_SELLS + _SHORT_SALES, -1)
+_TRUE = dict.fromkeys(("true", "t", "yes", "y", "1", "wahr", "vrai"), 1)
+_FLAGS = _TRUE | dict.fromkeys(("false", "f", "no", "n", "0", "falsch", "faux"), -1)
+_UNKNOWN = {"", "?", "n", "u", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", "undefined"}
+
+
+def _spelling(value: object) -> str:
+    """One spelling for values such as " Buy." and "BUY", or "+1", "1.0" and "1,0"."""
+    text = unicodedata.normalize("NFKC", "" if value is None else str(value))
+    text = text.replace("−", "-").strip(" \t\r\n\0\"'\ufeff").lower()
+    if re.fullmatch(r"[-+]?\d{1,9}([.,]0*)?(e[-+]?0+)?", text):
+        return str(int(float(text.replace(",", "."))))
+    return text.removesuffix(".")
+
+
+def is_side(value: str, *, words_only: bool = False) -> bool:
+    """Whether a cell looks like a side."""
+    text = _spelling(value)
+    return (text.isalpha() and text in _WORDS) or (
+        not words_only and text in ("1", "-1", "0", "+", "-")
+    )
+
+
+def signs(cells: pl.Series, name: str, options: Options, log: Log) -> pl.Series:
+    """The aggressor's sign for each cell of the column ``name``, or null where it is unknown."""
+    if cells.dtype != pl.Boolean and not cells.dtype.is_numeric():
+        cells = cells.cast(pl.String)
+    # A side that has this many spellings is a wrong column, and the rest can go unexamined.
+    spelled = {v: _spelling(v) for v in cells.unique(maintain_order=True).head(1000).drop_nulls()}
+    values = list(dict.fromkeys(spelled.values()))
+    meaning, convention = _convention(values, name, options)
+
+    unknown = _UNKNOWN | ({"0"} if {1, -1} <= {meaning.get(v) for v in values} else set())
+    known = {v: meaning.get(text, 0) for v, text in spelled.items() if text in {*meaning, *unknown}}
+    if len(known) < len(spelled) or len(spelled) >= 999:
+        held = f"the column holds {show_all(v for v in values if v not in _UNKNOWN)}"
+        reject(
+            cells.is_not_null() & ~cells.is_in(list(known)),
+            cells,
+            f"cannot tell whether the side {{}} is a buy or a sell ({held}); if there are two "
+            f"values, say which is the buy with {flag('buy')}",
+        )
+    if cells.dtype == pl.Boolean:  # much faster than a look-up
+        true, false = known.get(True, 0), known.get(False, 0)
+        result = cells.cast(pl.Int8) * (true - false) + false
+    else:
+        result = cells.replace_strict(known, default=0, return_dtype=pl.Int8)
+    log.note(convention)
+    return result.replace(0, None) if 0 in known.values() else result
+
+
+def _convention(values: list[str], name: str, options: Options) -> tuple[dict[str, int], str]:
+    """The sign of each spelling, and a sentence that says so."""
+    if options.buy is not None:
+        buy = _spelling(options.buy)
+        others = [v for v in values if v != buy and (v not in _UNKNOWN or (buy, v) == ("y", "n"))]
+        if buy not in values and (options.alone or others[1:]):
+            raise ValueError(f"{flag('buy')} is {show(buy)}, but the sides are {show_all(values)}")
+        sentence = f"A side of {show(buy)} is a buy by the aggressor, as asked."
+        for usual in (_WORDS, {"1": 1, "-1": -1}):
+            if buy in usual and any(v in usual for v in others):
+                return {v: sign * usual[buy] for v, sign in usual.items()}, sentence
+        return {buy: 1} | dict.fromkeys(others[:1], -1), sentence
+    usual = _WORDS | {"1": 1, "-1": -1}
+    if any(v.isalpha() and v in _WORDS for v in values):
+        del usual["-"]  # among words, a dash is not a minus
+    if name in MAKER_FLAGS:
+        sentence = "Where the buyer is the maker the aggressor sold, so true is a sell (-1)."
+        return {v: -sign for v, sign in _FLAGS.items()}, sentence
+    if name in BUY_FLAGS:
+        return _FLAGS, "The side is true where the aggressor bought (+1)."
+    if name in RESTING_SIDES:
+        sentence = "The side is the resting order's, so the aggressor's sign is its opposite."
+        return {v: -sign for v, sign in usual.items()}, sentence
+    if name == "databento":
+        return {"b": 1, "a": -1}, "The side is the aggressor's: B is a buy (+1) and A a sell (-1)."
+    return usual, "The side is taken to be the aggressor's: a buy is +1 and a sell is -1."

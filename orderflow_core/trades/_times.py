@@ -1,0 +1,201 @@
+"""Times to the nanosecond: epochs in any unit, ISO and local dates, and times of day."""
+
+from typing import cast
+
+import polars as pl
+
+from ._messages import BadCell, Log, flag, reject, show
+from ._numbers import trim
+from ._options import Options
+
+DATETIME, DURATION = pl.Datetime("ns"), pl.Duration("ns")
+SECOND = 10**9
+DAY = 86_400 * SECOND
+_UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
+_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+# From 1985 to 2099. Units differ a thousandfold, so a stamp can fit in only one.
+_EPOCH = (473_385_600 * SECOND, 4_102_444_800 * SECOND)
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+_STAMP = r"""(?x)^
+    (?: (?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?
+        (?<date> \d{8} | (?:\d{1,4}|[a-z]{3,9}) [-/.\s]+ (?:\d{1,2}|[a-z]{3,9}) [-/.,\s]+ \d{1,4} )
+        (?: [-td_,\s]+ | $ ) )?
+    (?: (?:0\sdays\s)? (?<hour>\d{1,2}) : (?<minute>[0-5]\d)
+        (?: : (?<second>[0-5]\d) (?: [.,] (?<fraction>\d+) | : (?<milli>\d{3}) )? )?
+        \s* (?<half>[ap]m)?
+        \s* (?<zone> z | utc | gmt )?
+        (?: (?<east>[-+]) (?<hours>\d{1,2}?) :? (?<minutes>[0-5]\d)? )?
+        (?: \s (?:utc|[a-z]{1,3}t) )? )?
+$"""
+_UNREADABLE = (
+    "cannot read the time {}; write it like 2024-03-01 09:30:00.250, or leave the column out with "
+    f"{flag('columns')} set to 'time='"
+)
+
+
+def times(cells: pl.Series, unit: str | None, options: Options, log: Log) -> pl.Series:
+    """A Datetime where there are dates, a Duration for times of day, or else bare numbers."""
+    if isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone:
+        log.note("Times are in UTC.")
+        cells = cells.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+    if cells.dtype.is_temporal():
+        reject(cells.is_null(), cells, "the time is missing")
+        if cells.dtype in (pl.Time, pl.Duration):
+            return cells.cast(DURATION)
+        reject(~cells.dt.year().is_between(1700, 2200), cells, "the time {} is out of range")
+        return cells.cast(DATETIME)
+    if cells.dtype.is_integer():
+        reject(cells.is_null(), cells, "the time is missing")
+        return _from_numbers(cells, None, cells, unit, log)
+
+    text = trim(cells).fill_null("")
+    reject(text == "", cells, "the time is missing")
+    start = text.head(99)
+    numeric = start.str.contains(r"^[-+]?\d[\d., ]*([eE][-+]?\d+)?$")
+    dotted_date = start.str.contains(r"^\d+\.\d\d?\.\d+$")
+    if 2 * (numeric & ~dotted_date).sum() < len(start):
+        return _from_text(text, options, log)
+    whole = text.cast(pl.Int64, strict=False)
+    if not whole.has_nulls():
+        return _from_numbers(whole, None, cells, unit, log)
+    grouped = r"^\d{1,3}(,\d{3}){2,}(\.\d+)?$", r"^\d{1,3}(\.\d{3}){2,}(,\d+)?$"
+    for form, separator in zip(grouped, ",.", strict=True):
+        if text.str.contains(form).all():
+            text = text.str.replace_all(separator, "", literal=True)
+    text = text.str.replace_all(" ", "", literal=True).str.replace(",", ".", literal=True)
+    if text.str.contains(r"^\d(\.\d{1,7})?[eE]\+?(0?9|1\d)$").all() and cells.dtype == pl.String:
+        raise BadCell(0, f"a spreadsheet has rounded the time {show(cells[0])}; use the original")
+    # A float has too few digits for nanoseconds since 1970.
+    exact = text.cast(pl.Decimal(38, 9), strict=False).to_physical()
+    whole, billionths = pl.select(
+        whole=(pl.lit(exact) // SECOND).cast(pl.Int64, strict=False),
+        billionths=(pl.lit(exact) % SECOND).cast(pl.Int64),
+    )
+    reject(whole.is_null(), cells, _UNREADABLE)
+    return _from_numbers(whole, billionths if billionths.max() else None, cells, unit, log)
+
+
+def _from_numbers(
+    whole: pl.Series, billionths: pl.Series | None, cells: pl.Series, unit: str | None, log: Log
+) -> pl.Series:
+    """Read numbers that come as their whole parts and, if they have them, their fractions."""
+
+    def nanoseconds(of: pl.Series, unit: str) -> pl.Series:
+        scaled = of.cast(pl.Int64) * _UNITS[unit]
+        return scaled if billionths is None else scaled + billionths * _UNITS[unit] // SECOND
+
+    low, high = cast(int, whole.min()), cast(int, whole.max())
+    limit = 9 * 10**18 // _UNITS[unit or "ns"]
+    if max(high, -low) > limit:
+        message = f"the time {{}} is out of range; see {flag('time_unit')}"
+        reject(whole == (high if high > limit else low), cells, message)
+    windows = {u: (_EPOCH[0] // size, _EPOCH[1] // size) for u, size in _UNITS.items()}
+    unit = unit or next((u for u, (a, b) in windows.items() if a <= low and high <= b), None)
+    if unit:
+        dated = high * _UNITS[unit] > 366 * DAY
+        log.note(f"Times are {_UNIT_NAMES[unit]}{' since 1970, in UTC' if dated else ''}.")
+        return nanoseconds(whole, unit).cast(DATETIME if dated else DURATION)
+
+    whole = whole.cast(pl.Int64)
+    inside = {u: whole.is_between(a, b) for u, (a, b) in windows.items()}
+    if 2 * sum(int(mask.sum()) for mask in inside.values()) < len(whole):
+        log.note(f"Times are numbers of no known unit, which {flag('time_unit')} can give.")
+        return whole if billionths is None else whole + billionths / SECOND
+    inside = {u: mask for u, mask in inside.items() if mask.any()}
+    stamps = pl.select(
+        pl.coalesce(nanoseconds(whole.set(~mask, None), u) for u, mask in inside.items())
+    ).to_series()
+    message = f"the time {{}} is not a date like the others; see {flag('time_unit')}"
+    reject(stamps.is_null(), cells, message)
+    used = " and ".join(_UNIT_NAMES[u] for u in inside)
+    log.note(f"Times are {used} since 1970, in UTC: the unit changes within the file.")
+    return stamps.cast(DATETIME)
+
+
+def _from_text(text: pl.Series, options: Options, log: Log) -> pl.Series:
+    first = text[0]
+    # Uniform ISO stamps need no regular expression, and read ten times faster without.
+    if first[4:5] == "-" and first[10:11] in ("T", " ") and text.str.contains("^(19|20)").all():
+        zulu = "Z" if first.endswith("Z") else ""
+        form = f"%Y-%m-%d{first[10]}%H:%M:%S%.f{zulu}"
+        stamps = text.str.to_datetime(form, time_unit="ns", strict=False, cache=False)
+        if not stamps.has_nulls():
+            log.note("Times are in UTC." if zulu else "Times are as written, with no time zone.")
+            return stamps
+
+    def field(name: str) -> pl.Expr:
+        return pl.col(name).cast(pl.Int64, strict=False).fill_null(0)
+
+    parts = text.str.normalize("NFKC").str.to_lowercase().str.extract_groups(_STAMP).struct.unnest()
+    hour = pl.when(pl.col("half").is_null()).then(field("hour")).otherwise(field("hour") % 12)
+    hour += 12 * pl.col("half").eq_missing("pm").cast(pl.Int64)
+    offset = (60 * field("hours") + field("minutes")) * (pl.col("east") + "1").cast(pl.Int64)
+    fraction = pl.coalesce("fraction", "milli", pl.lit("")).str.pad_end(9, "0").str.head(9)
+    clock, zoned, bad = parts.select(
+        clock=((60 * hour + field("minute") - offset.fill_null(0)) * 60 + field("second")) * SECOND
+        + fraction.cast(pl.Int64, strict=False),
+        zoned=pl.coalesce("zone", "east").is_not_null(),
+        bad=pl.coalesce("date", "hour").is_null() | (field("hour") > 23),
+    )
+    reject(bad | clock.is_null(), text, _UNREADABLE)
+    dated = parts["date"].is_not_null()
+    reject(dated != dated[0], text, "some times have a date and others not, such as {}")
+    reject(zoned != zoned[0], text, "some times have a time zone and others not, such as {}")
+    log.note("Times are in UTC." if zoned[0] else "Times are as written, with no time zone.")
+    if not dated[0]:
+        return clock.cast(DURATION)
+    return _from_dates(parts["date"], options, log) + clock.cast(DURATION)
+
+
+def days(cells: pl.Series, options: Options, log: Log) -> pl.Series:
+    """A column of dates as a Datetime, or of day numbers as they are."""
+    if not cells.dtype.is_temporal():
+        text = trim(cells).str.strip_suffix(".0")
+        if text.str.contains(r"^(19|20)\d{6}$").all(ignore_nulls=False):
+            return _from_dates(text, options, log)
+    return times(cells, None, options, log)
+
+
+def _from_dates(text: pl.Series, options: Options, log: Log) -> pl.Series:
+    distinct = text.unique(maintain_order=True)
+    spaced = distinct.str.replace(r"^(\d{4})(\d\d)(\d\d)$", "$1 $2 $3")
+    for number, month in enumerate(_MONTHS.split(), 1):
+        spaced = spaced.str.replace(f"{month}[a-z]*", str(number))
+    spaced = spaced.str.replace_all(r"[-/.,\s]+", " ")
+
+    def parse(order: str) -> pl.Series:
+        year = spaced.str.split(" ").list.get(order.index("y"), null_on_oob=True)
+        short, full = (
+            spaced.str.to_date(" ".join(f"%{c}" for c in order).replace("y", y), strict=False)
+            for y in "yY"
+        )
+        dates = full.zip_with(year.str.len_chars() == 4, short)
+        return dates.set(~dates.dt.year().is_between(1700, 2200).fill_null(False), None)
+
+    first = distinct[0]
+    if first[:4].isdigit():
+        orders = ["ymd"]
+    elif options.date_order:
+        orders = [options.date_order]
+    elif any(c.isalpha() for c in first):
+        orders = ["mdy" if first[0].isalpha() else "dmy"]
+    else:  # no country writes the month first with dots
+        orders = ["dmy"] if "." in first else ["dmy", "mdy", "ymd"]
+    readings = {order: parse(order) for order in orders}
+    order = min(readings, key=lambda order: readings[order].null_count())
+    dates = readings[order]
+    message = f"{{}} is not a date in the order '{order}'; see {flag('date_order')}"
+    reject(text.is_in(distinct.filter(dates.is_null()).to_list()), text, message)
+    rivals = [o for o, d in readings.items() if not d.has_nulls() and not d.equals(dates)]
+    if rivals:
+        doubt = f"the date {show(first)} may be in the order '{order}' or '{rivals[0]}'"
+        if len(distinct) > 1 or not options.alone:
+            raise BadCell(0, f"{doubt}; say which with {flag('date_order')}")
+        log.note(
+            f"Warning: {doubt}. It is read as {dates[0]}; with one day the signs are the same "
+            f"either way, and {flag('date_order')} settles it."
+        )
+    elif order != "ymd":
+        log.note(f"Dates have the {'day' if order == 'dmy' else 'month'} first.")
+    return text.replace_strict(distinct, dates).cast(DATETIME)
