@@ -1,0 +1,143 @@
+"""Print each speed and memory target beside what this machine gives: `make bench`.
+
+Name groups to run only those: `python benchmarks/run.py simulate estimators`.
+"""
+
+import os
+
+# One thread for the peers' linear algebra too. This must precede the import of NumPy.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import plain
+import polars as pl
+from MFDFA import MFDFA
+from statsmodels.tsa.stattools import acf as statsmodels_acf
+
+import orderflow_core as of
+from orderflow_core import trades
+
+SIZES = of.Pareto(1.5)
+LAGS = np.unique(np.geomspace(1, 1e4, 49).round().astype(int))  # 45 lags
+STEPS = 20_000_000
+
+
+def seconds(*calls: Callable[[], object], repeats: int = 5) -> list[float]:
+    """The best time of each call. They take turns, so that a busy moment slows them alike."""
+    times = np.empty((repeats + 1, len(calls)))
+    for row in times:
+        for i, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            row[i] = time.perf_counter() - start
+    return list(times[1:].min(axis=0))  # The first round compiles.
+
+
+def show(name: str, value: float, target: str, detail: str = "") -> None:
+    bound = float(target[2:].split()[0])
+    met = value >= bound if target[0] == "≥" else value <= bound
+    print(f"{name:<52}{value:8.2f}  {target:<9}{'met' if met else 'MISSED':<8}{detail}", flush=True)
+
+
+def ratio(name: str, target: str, slow: Callable[[], object], fast: Callable[[], object]) -> None:
+    a, b = seconds(slow, fast)
+    show(name, a / b, target, f"{a * 1e3:,.1f} ms / {b * 1e3:,.1f} ms")
+
+
+def peak_megabytes(code: str) -> float:
+    """The peak resident memory of a new process that runs `code`. Linux only."""
+    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    return int(subprocess.check_output([sys.executable, "-c", f"{code}\n{report}"])) / 1024
+
+
+def plain_measure(n: int) -> object:
+    return plain.acf(plain.fixed_n(1.5, n, STEPS), LAGS)
+
+
+def simulate() -> None:
+    for n, target in [(1, "≥ 4"), (5, "≥ 8"), (50, "≥ 8")]:
+        tuned = partial(of.FixedNModel(SIZES, n).simulate, STEPS, rng=0)
+        ratio(
+            f"plain loop / simulate, N = {n}", target, partial(plain.fixed_n, 1.5, n, STEPS), tuned
+        )
+    tuned = partial(of.LambdaModel(SIZES, 0.3).simulate, STEPS, rng=0)
+    ratio("plain loop / simulate, λ = 0.3", "≥ 3", partial(plain.arrivals, 1.5, 0.3, STEPS), tuned)
+
+
+def measure() -> None:
+    for n in (5, 50):
+        tuned = partial(of.FixedNModel(SIZES, n).measure, LAGS, STEPS, rng=0)
+        ratio(f"plain loop and acf / measure, N = {n}", "≥ 15", partial(plain_measure, n), tuned)
+    runs = partial(of.FixedNModel(SIZES, 5).measure, LAGS, 5e7, 8, rng=0, progress=False)
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
+        ratio("one thread / two", "≥ 1.7", partial(runs, executor=one), partial(runs, executor=two))
+    code = "import orderflow_core as of; of.FixedNModel(of.Pareto(1.5), 5).measure({}, {}, {})"
+    small, large = (
+        peak_megabytes(code.format(LAGS.tolist(), steps, "progress=False")) for steps in (1e7, 1e9)
+    )
+    show("extra memory at 1e9 steps over 1e7", large - small, "≤ 50 MB", f"{large:.0f} MB in all")
+
+
+def theory() -> None:
+    for spacing in (np.geomspace, np.linspace):
+        lags = spacing(1, 1e6, 100).round()
+        (taken,) = seconds(partial(of.theory.exact_acf, of.FixedNModel(SIZES, 5), lags))
+        show(f"exact_acf, 100 lags to 1e6 by {spacing.__name__}", taken * 1e3, "≤ 50 ms")
+
+
+def estimators() -> None:
+    model = of.LambdaModel(SIZES, 0.3)
+    signs, noise = model.simulate(1e7, rng=0).signs, np.random.default_rng(0).normal(size=10**7)
+    scales, every = np.geomspace(10, 1e5, 30).round().astype(int), np.arange(10_001)
+    peer = partial(statsmodels_acf, nlags=10_000, adjusted=True, fft=True)
+    tasks = {
+        "dfa": lambda size: of.dfa(noise[:size], scales),
+        "acf of signs": lambda size: of.acf(signs[:size], LAGS),
+        "acf of floats": lambda size: of.acf(noise[:size], every),
+        "λ model": lambda size: model.simulate(size, rng=0),
+    }
+    mfdfa = partial(MFDFA, noise[: 10**6], scales, q=2, order=1)
+    ratio("MFDFA / dfa, 1e6 points", "≥ 30", mfdfa, partial(tasks["dfa"], 10**6))
+    for name, x, target in [("acf of signs", signs, "≥ 30"), ("acf of floats", noise, "≥ 1")]:
+        ratio(f"statsmodels / {name}, 1e7", target, partial(peer, x), partial(tasks[name], 10**7))
+    for name, task in tasks.items():
+        ratio(f"{name}, 1e7 points / 1e6", "≤ 13", partial(task, 10**7), partial(task, 10**6))
+
+
+def files() -> None:
+    rows, rng = 10**7, np.random.default_rng(0)
+    number = np.arange(rows) + 3 * 10**9
+    table = {
+        "id": number,
+        "price": (60_000 + np.cumsum(rng.normal(size=rows))).round(2),
+        "size": ((1 + rng.pareto(1.5, rows)) / 1000).round(5),
+        "first": number,
+        "last": number,
+        "time": 1_709_251_200_000 + np.cumsum(rng.poisson(2, rows)),
+        "maker": np.where(
+            of.FixedNModel(SIZES, 5).simulate(rows, rng=0).signs < 0, "True", "False"
+        ),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "aggTrades.csv")
+        frame = pl.DataFrame(table).with_columns(best=pl.lit("True"))
+        frame.write_csv(path, include_header=False, float_precision=8)
+        bare = partial(pl.read_csv, path, has_header=False)
+        ratio("read and analyze / read_csv", "≤ 4", lambda: trades.analyze(trades.read(path)), bare)
+        code = f"from orderflow_core import trades; trades.analyze(trades.read({str(path)!r}))"
+        show("memory to read and analyze 1e7 rows", peak_megabytes(code) / 1024, "≤ 3 GB")
+
+
+if __name__ == "__main__":
+    groups = {group.__name__: group for group in (simulate, measure, theory, estimators, files)}
+    for name in sys.argv[1:] or groups:
+        groups[name]()

@@ -1,0 +1,21 @@
+"""Progress bars for long work."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+BUILDING_BOOK = "ORDERFLOW_BUILDING_BOOK"  # Set in the environment by the Sphinx extension.
+
+
+@contextmanager
+def progress_bar(
+    total: int, unit: str, show: bool | None = None
+) -> Iterator[Callable[[int], object]]:
+    """Yield a function that advances a bar. With ``show=None`` it appears after a second."""
+    if show is False or BUILDING_BOOK in os.environ:
+        yield lambda done: None
+        return
+    from tqdm import tqdm  # Plain text works alike in a terminal and in a notebook.
+
+    with tqdm(total=total, unit=unit, unit_scale=True, delay=0 if show else 1, leave=False) as bar:
+        yield bar.update

@@ -1,0 +1,105 @@
+"""The autocorrelation of a series, by whichever of three methods is fastest."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from .. import _checks
+from .._checks import Floats, Ints
+from .._jit import kernel
+from .._progress import progress_bar
+from ._bits import SignProducts
+from ._series import check_spread, series
+
+# Up to this many lags, summing each one costs less than a Fourier transform does for all.
+_MOST_PACKED, _MOST_DIRECT = 5000, 100
+_BLOCK = 2**15  # Values worked on at a time, so that they stay in cache.
+
+
+def acf(x: ArrayLike, lags: ArrayLike, demean: bool = True) -> Floats:
+    """The autocorrelation of any real series at the given lags.
+
+    It is the mean product over the T − τ pairs at lag τ, divided by its value at lag 0.
+    This is ``adjusted=True`` in statsmodels. At lags near T it can exceed 1 in size.
+
+    Parameters
+    ----------
+    x
+        A list, an array of any real dtype, or a pandas or Polars series.
+    lags
+        The lags themselves, not their number: whole numbers from 0 to ``len(x) - 1``.
+    demean
+        Subtract the sample mean first. Turn this off when the true mean is known to be zero:
+        under long memory the subtraction biases the result downwards.
+
+    Examples
+    --------
+    >>> acf([1, 1, -1, -1, 1, 1, -1, -1], [0, 2, 4])
+    array([ 1., -1.,  1.])
+    """
+    values, low, high = series("x", x)
+    asked = _checks.lags_within(lags, values.size, "the length of x")
+    check_spread(low, high, demean)
+    tau = np.append(0, asked)
+    if (low, high) == (-1, 1) and tau.size <= _MOST_PACKED and _all_signs(values):
+        sums = _sign_sums(values, tau, demean)
+    else:
+        sums = _real_sums(values, tau, float(values.mean(dtype=np.float64)) if demean else 0.0)
+    means = sums / (values.size - tau)
+    return np.asarray(means[1:] / means[0]).reshape(asked.shape)[()]
+
+
+def _all_signs(x: NDArray[Any]) -> bool:
+    return all((np.abs(x[i : i + 8 * _BLOCK]) == 1).all() for i in range(0, x.size, 8 * _BLOCK))
+
+
+def _sign_sums(x: NDArray[Any], lags: Ints, demean: bool) -> Floats:
+    products, buys = SignProducts(lags, x.size), 0
+    with progress_bar(x.size, "sign") as advance:
+        for start in range(0, x.size, products.chunk):
+            chunk = x[start : start + products.chunk] > 0
+            products.add(chunk)
+            buys += int(np.count_nonzero(chunk))
+            advance(chunk.size)
+    if not demean:
+        return products.sums().astype(np.float64)
+    # Expand the product of deviations. The two sums of single signs each miss τ at one end.
+    total = 2 * buys - x.size
+    mean, ends = total / x.size, _partial_sums(x, lags) + _partial_sums(x[::-1], lags)
+    return np.asarray(products.sums() - mean * (2 * total - ends) + (x.size - lags) * mean**2)
+
+
+def _partial_sums(x: NDArray[Any], counts: Ints) -> Floats:
+    """The sum of the first k values, for each k."""
+    edges, position = np.unique(np.append(0, counts), return_inverse=True)
+    parts = [x[a:b].sum(dtype=np.float64) for a, b in pairwise(edges)]
+    return np.cumsum([0.0, *parts])[position[1:]]
+
+
+def _real_sums(x: NDArray[Any], lags: Ints, mean: float) -> Floats:
+    """Pair each block with itself and the max(τ) values after it: the cost is linear in T."""
+    reach, direct = int(lags.max()), lags.size <= _MOST_DIRECT
+    block = min(max(_BLOCK, 4 * reach), x.size)
+    length = fft.next_fast_len(block + reach, real=True)
+    total = np.zeros(lags.size) if direct else np.zeros(length // 2 + 1, np.complex128)
+    with progress_bar(x.size, "value") as advance:
+        for start in range(0, x.size, block):
+            values = np.subtract(x[start : start + block + reach], mean, dtype=np.float64)
+            if direct:
+                total += [_dot(values[:block], values[lag : lag + block]) for lag in lags]
+            else:
+                total += fft.rfft(values[:block], length).conj() * fft.rfft(values, length)
+            advance(min(block, values.size))
+    return np.asarray(total if direct else fft.irfft(total, length)[lags], dtype=np.float64)
+
+
+@kernel
+def _dot(longer: Floats, shorter: Floats) -> float:
+    """Unlike BLAS it starts no threads, so the result does not depend on their number."""
+    total = 0.0
+    for i in range(shorter.size):
+        total += longer[i] * shorter[i]
+    return total

@@ -1,0 +1,78 @@
+"""Hill's estimator of a tail exponent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaincinv
+
+from .. import _checks
+from ._series import series
+
+_FEWEST = 10
+
+
+@dataclass(frozen=True, repr=False)
+class Hill:
+    """The result of `hill`.
+
+    Attributes
+    ----------
+    alpha
+        The exponent in P(V > x) ~ x^−α.
+    interval
+        The 95% interval for independent values with an exact Pareto tail. Real data
+        varies more than this.
+    k
+        How many of the largest values were used.
+    """
+
+    alpha: float
+    interval: tuple[float, float]
+    k: int
+
+    def __repr__(self) -> str:
+        low, high = self.interval
+        return f"Hill(alpha={self.alpha:.3f}, interval=({low:.3f}, {high:.3f}), k={self.k})"
+
+
+def hill(x: ArrayLike, fraction: float = 0.01) -> Hill:
+    """Estimate a tail exponent from the largest values (Section V A).
+
+    It is one over the mean logarithm of the k largest values, each divided by the (k + 1)-th.
+
+    Parameters
+    ----------
+    x
+        Sizes, all above 0.
+    fraction
+        The share of the values that counts as the tail. It must hold at least 10 of them, and
+        no more than half of those may be one repeated value.
+
+    Examples
+    --------
+    >>> sizes = 1 + np.random.default_rng(0).pareto(1.5, size=1_000_000)
+    >>> round(hill(sizes).alpha, 1)
+    1.5
+    """
+    values, low, _ = series("x", x)
+    fraction = _checks.real("fraction", fraction, above=0, below=1)
+    if low <= 0:
+        raise ValueError(f"x must be positive sizes, with none zero or negative, got {low:g}")
+    k = min(int(fraction * values.size + 1e-9), values.size - 1)
+    if k < _FEWEST:
+        raise ValueError(
+            f"too few points in the tail: fraction={fraction:g} of {values.size:,} values "
+            f"is {k}, and Hill's estimator needs {_FEWEST}"
+        )
+    top = np.partition(values, -k - 1)[-k - 1 :].astype(np.float64)
+    distinct, counts = np.unique(top[1:], return_counts=True)
+    if counts.max() > k / 2:
+        raise ValueError(
+            f"the tail is tied: {counts.max():,} of the largest {k:,} values equal "
+            f"{distinct[counts.argmax()]:g}, as with round lots, so it shows no exponent"
+        )
+    total = float(np.sum(np.log(top[1:]) - np.log(top[0])))
+    # Under a Pareto tail, α times this total has the gamma distribution of shape k.
+    lower, upper = gammaincinv(k, [0.025, 0.975]) / total
+    return Hill(k / total, (float(lower), float(upper)), k)

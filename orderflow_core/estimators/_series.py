@@ -1,0 +1,51 @@
+"""A series as the estimators need it, and its runs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._checks import Ints
+
+
+def series(name: str, values: ArrayLike) -> tuple[NDArray[Any], float, float]:
+    """A flat array of finite numbers, with its least and greatest values."""
+    x = _checks.numeric(name, values)
+    if x.ndim != 1 or x.size == 0:
+        raise ValueError(f"{name} must be a flat series that is not empty, got shape {x.shape}")
+    low, high = float(x.min()), float(x.max())
+    if not (np.isfinite(low) and np.isfinite(high)):
+        first = int(np.argmin(np.isfinite(x)))
+        found = "NaN (a missing value)" if np.isnan(x[first]) else "infinity"
+        raise ValueError(f"{name} must be finite, got {found} at position {first:,}")
+    return x, low, high
+
+
+def check_spread(low: float, high: float, centred: bool) -> None:
+    """Refuse a series whose squares would be zero, or out of the range of a float."""
+    size = max(-low, high)
+    if size == 0 or (centred and low == high):
+        raise ValueError(f"x is constant (every value is {low:g}), so it has no variance")
+    if not 1e-100 < size < 1e100:
+        raise ValueError(f"x must be of a size from 1e-100 to 1e100, got {size:g}; rescale it")
+
+
+def run_lengths(signs: ArrayLike) -> Ints:
+    """The lengths of the runs of equal signs, in order (Section V C).
+
+    The first and last runs are included, although the ends of the series may cut them short.
+    Any two values can stand for the two signs.
+
+    Examples
+    --------
+    >>> run_lengths([1, 1, -1, 1, 1, 1])
+    array([2, 1, 3])
+    """
+    x, low, high = series("signs", signs)
+    if (others := x[(x != low) & (x != high)]).size:
+        raise ValueError(
+            f"signs must take two values, such as ±1, got {low:g}, {others[0]:g} and {high:g}"
+        )
+    ends = np.flatnonzero(x[1:] != x[:-1])
+    return np.diff(ends, prepend=-1, append=x.size - 1).astype(np.int64, copy=False)

@@ -1,0 +1,253 @@
+"""The two models: their arguments, `simulate` and `measure`."""
+
+import warnings
+from abc import ABC, abstractmethod
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._checks import Floats, Ints, Seed
+from .._progress import progress_bar
+from ..estimators._bits import SignProducts
+from ..sizes import Pareto, Sizes, _check_law
+from ._results import Flow, Measurement
+from ._runs import Tick, share_out
+from ._streams import CHUNK, FixedStream, LambdaStream, Stream, length_table
+
+
+@dataclass(frozen=True)
+class _Model(ABC):
+    sizes: Sizes
+
+    def simulate(self, steps: int, *, rng: Seed = None, record: bool = False) -> Flow:
+        """Run the model and keep every sign.
+
+        Parameters
+        ----------
+        steps
+            How many pieces to execute. Each takes one byte, or 17 with `record`.
+        rng
+            A seed or a NumPy generator. One seed gives the same signs with or without `record`.
+        record
+            Also keep each piece's hidden order, and N(t).
+        """
+        steps = _checks.whole("steps", steps, 1)
+        _checks.fits_in_memory(
+            f"steps={steps:,}",
+            steps * (17 if record else 1),
+            "measure() gives the autocorrelation without keeping the signs",
+        )
+        signs = np.empty(steps, np.int8)
+        records = [np.empty(steps, np.int64) for _ in range(2 if record else 0)]
+        with progress_bar(self._warm_up + steps, "step") as tick:
+            stream = self._start(_seeds(rng, 1)[0], tick, record)
+            for start in range(0, steps, CHUNK):
+                chunk = slice(start, start + CHUNK)
+                stream.fill(signs[chunk], *(array[chunk] for array in records))
+                tick(signs[chunk].size)
+        return Flow(signs, *records)
+
+    def measure(
+        self,
+        lags: ArrayLike,
+        steps: int,
+        runs: int = 1,
+        *,
+        rng: Seed = None,
+        executor: Executor | None = None,
+        progress: bool | None = None,
+    ) -> Measurement:
+        """Measure the autocorrelation of signs, in memory that does not grow with `steps`.
+
+        The sample mean is not removed: the true mean is zero, and under long memory removing
+        an estimate of it biases the result downwards.
+
+        Parameters
+        ----------
+        lags
+            Whole numbers from 0 to ``steps - 1``, in any order.
+        steps
+            The length of each run.
+        runs
+            How many independent runs to average. Two or more give a standard error.
+        rng
+            A seed or a NumPy generator. The first run is the one that `simulate` gives.
+        executor
+            Where the runs go; by default a thread for each core. It never changes the result.
+        progress
+            Whether to show a bar. By default one appears after a second.
+        """
+        steps, runs = _checks.whole("steps", steps, 1), _checks.whole("runs", runs, 1)
+        lags = np.atleast_1d(_checks.lags_within(lags, steps, "steps"))
+        if executor is not None and not isinstance(executor, Executor):
+            raise TypeError(
+                "executor must be a concurrent.futures.Executor, such as Dask's "
+                f"client.get_executor(), got {executor!r}"
+            )
+        _checks.fits_in_memory(
+            f"runs={runs:,} at {lags.size:,} lags up to {lags.max():,}",
+            runs * (24 * lags.size + 64) + int(lags.max()),
+            "ask for fewer runs, or fewer or shorter lags",
+        )
+        # Short runs travel in batches, so that handing them out costs less than doing them.
+        seeds, size = _seeds(rng, runs), max(1, min(4 * CHUNK // steps, runs // 8))
+        batches = [seeds[i : i + size] for i in range(0, runs, size)]
+        work = [len(batch) * (self._warm_up + steps) for batch in batches]
+        jobs = [partial(self._measure_runs, lags, steps, batch) for batch in batches]
+        with progress_bar(sum(work), "step", progress) as bar:
+            rows = np.concatenate(share_out(jobs, work, executor, bar))
+        acfs, active = rows[:, :-1], rows[:, -1]
+        stderr = acfs.std(axis=0, ddof=1) / np.sqrt(runs) if runs > 1 else None
+        return Measurement(lags, acfs.mean(axis=0), stderr, float(active.mean()))
+
+    def _measure_runs(self, lags: Ints, steps: int, seeds: Ints, tick: Tick) -> Floats:
+        """A row for each seed: the autocorrelation at each lag, then the mean of N(t)."""
+        rows = np.empty((len(seeds), lags.size + 1))
+        for row, seed in zip(rows, seeds, strict=True):
+            stream, products = self._start(seed, tick, False), SignProducts(lags, steps)
+            signs = np.empty(min(steps, products.chunk), np.int8)
+            for start in range(0, steps, signs.size):
+                chunk = signs[: steps - start]
+                stream.fill(chunk)
+                products.add(chunk)
+                tick(chunk.size)
+            row[:-1], row[-1] = products.sums() / (steps - lags), stream.total_active / steps
+        return rows
+
+    def _start(self, seed: Ints, tick: Tick, record: bool) -> Stream:
+        stream = self._stream(np.random.default_rng(seed))
+        for start in range(0, self._warm_up, CHUNK):
+            size = min(CHUNK, self._warm_up - start)
+            stream.fill(np.empty(size, np.int8), *np.empty((2 if record else 0, size), np.int64))
+            tick(size)
+        stream.total_active = 0
+        return stream
+
+    @cached_property
+    def _table(self) -> NDArray[np.int32]:
+        return length_table(self.sizes)
+
+    @property
+    def _warm_up(self) -> int:
+        return 0
+
+    @abstractmethod
+    def _stream(self, rng: np.random.Generator) -> Stream: ...
+
+
+@dataclass(frozen=True)
+class FixedNModel(_Model):
+    """N hidden orders. Each step executes a piece of one, and replaces it if that was its last.
+
+    Parameters
+    ----------
+    sizes
+        The law of the length of a new order.
+    n
+        The number of hidden orders, up to a million.
+    weights
+        How often each of the `n` slots is picked, as positive numbers that are scaled to
+        sum to 1. By default all are equal, as in the paper.
+    start
+        ``"stationary"`` begins with orders caught in progress, so that averages are unbiased
+        from the first step. It needs a finite mean length. ``"fresh"`` begins with new orders.
+
+    Examples
+    --------
+    >>> from orderflow_core import Constant
+    >>> model = FixedNModel(Constant(3), n=1, start="fresh")
+    >>> model.simulate(7, rng=0, record=True).order_ids
+    array([0, 0, 0, 1, 1, 1, 2])
+    >>> model.measure([1, 2], steps=1e6, runs=4, rng=0).acf.round(2)
+    array([0.67, 0.33])
+    """
+
+    n: int
+    weights: ArrayLike | None = None
+    start: Literal["stationary", "fresh"] = "stationary"
+
+    def __post_init__(self) -> None:
+        _check_law(self.sizes)
+        object.__setattr__(self, "n", _checks.whole("n", self.n, 1, 10**6))
+        _checks.choice("start", self.start, ("stationary", "fresh"))
+        if self.start == "stationary" and _has_no_mean(self.sizes):
+            raise ValueError(
+                "alpha must be above 1 for a stationary start, which needs a finite mean length, "
+                f"got {self.sizes!r}; start='fresh' runs without one"
+            )
+        if self.weights is not None:
+            weights = _checks.numeric("weights", self.weights).astype(np.float64)
+            if weights.shape != (self.n,):
+                raise ValueError(f"weights must be n = {self.n} numbers, got shape {weights.shape}")
+            if (bad := weights[~(np.isfinite(weights) & (weights > 0))]).size:
+                raise ValueError(f"weights must be finite and above 0, got {bad[0]}")
+            weights /= weights.max()
+            object.__setattr__(self, "weights", tuple((weights / weights.sum()).tolist()))
+
+    def _stream(self, rng: np.random.Generator) -> Stream:
+        if self.start == "stationary":
+            lengths = self.sizes._remainders(self.n, rng)
+        else:
+            lengths = self.sizes.sample(self.n, rng=rng)
+        edges = None if self.weights is None else np.cumsum(self.weights)[:-1]
+        return FixedStream(self.sizes, self._table, rng, lengths, edges)
+
+
+@dataclass(frozen=True)
+class LambdaModel(_Model):
+    """Hidden orders arrive at random, so that their number N(t) fluctuates (Section IV).
+
+    A step adds an order, for certain if there is none and otherwise with probability `rate`,
+    and then executes a piece of one order picked at random.
+
+    Parameters
+    ----------
+    sizes
+        The law of the length of a new order.
+    rate
+        λ, between 0 and 1. From the critical rate 1/L̄ upwards the model runs, with a warning.
+    burn_in
+        Steps to discard at the start of each run, which begins with an empty pool.
+
+    Examples
+    --------
+    >>> model = LambdaModel(Pareto(1.5), rate=0.1, burn_in=1e4)
+    >>> round(model.measure([1], steps=1e6, runs=10, rng=0).mean_active, 1)
+    1.3
+    """
+
+    rate: float
+    burn_in: int = 0
+
+    def __post_init__(self) -> None:
+        _check_law(self.sizes)
+        object.__setattr__(self, "rate", _checks.real("rate", self.rate, above=0, below=1))
+        object.__setattr__(self, "burn_in", _checks.whole("burn_in", self.burn_in, 0))
+        critical = 0 if _has_no_mean(self.sizes) else 1 / self.sizes.mean
+        if self.rate >= critical * (1 - 1e-12):
+            warnings.warn(
+                f"rate={self.rate:.4g} is at or above the critical rate {critical:.4g}: there is "
+                "no stationary state, and averages will depend on the length of the run",
+                stacklevel=3,
+            )
+
+    @property
+    def _warm_up(self) -> int:
+        return self.burn_in
+
+    def _stream(self, rng: np.random.Generator) -> Stream:
+        return LambdaStream(self.sizes, self._table, rng, self.rate)
+
+
+def _has_no_mean(sizes: Sizes) -> bool:
+    return isinstance(sizes, Pareto) and sizes.alpha <= 1
+
+
+def _seeds(rng: Seed, runs: int) -> Ints:
+    """A seed for each run, drawn before any is handed out."""
+    return _checks.generator(rng).integers(2**63, size=(runs, 2))

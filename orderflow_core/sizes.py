@@ -1,0 +1,301 @@
+"""Laws for L, the number of pieces in a hidden order."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import zeta
+
+from . import _checks
+from ._checks import Floats, Ints, Seed
+
+__all__ = ["Constant", "Empirical", "Geometric", "Pareto", "Sizes"]
+
+_LONGEST = 2.0**61  # Longer orders are stored as this, which no run can use up.
+
+
+class Sizes(ABC):
+    """What the four laws have in common."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def mean(self) -> float: ...
+
+    def pmf(self, l: ArrayLike) -> Floats:
+        """P(L = l), which is 0 unless `l` is a whole number of at least 1."""
+        at = _lengths(l)
+        possible = (at >= 1) & (at == np.floor(at)) & np.isfinite(at)
+        return np.where(possible, self._pmf(np.where(possible, at, 1.0)), 0.0)[()]
+
+    def sf(self, l: ArrayLike) -> Floats:
+        """P(L > l)."""
+        at = np.floor(_lengths(l))
+        inside = (at >= 1) & np.isfinite(at)
+        return np.where(inside, self._sf(np.where(inside, at, 1.0)), at < 1)[()]
+
+    def sample(self, size: int, *, rng: Seed = None) -> Ints:
+        """Draw `size` independent lengths."""
+        size = _checks.whole("size", size, 0)
+        _checks.fits_in_memory(f"size={size:,}", 64 * size, "draw fewer at a time")
+        return self._draw(1 - _checks.generator(rng).random(size))
+
+    def _draw(self, u: Floats) -> Ints:
+        return _saturate(self._quantile(u))
+
+    def _pmf(self, l: Floats) -> Floats:
+        return self.sf(l - 1) - self.sf(l)
+
+    @abstractmethod
+    def _sf(self, l: Floats) -> Floats:
+        """P(L > l) for whole l ≥ 1."""
+
+    @abstractmethod
+    def _excess(self, l: Floats) -> Floats:
+        """E[max(L − l, 0)] for whole l ≥ 1. Only the theory uses it."""
+
+    @abstractmethod
+    def _quantile(self, u: Floats) -> Floats:
+        """A length for each u in (0, 1], never longer for a larger u. Only simulation uses it."""
+
+    @abstractmethod
+    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
+        """Lengths drawn from Q(L) of Eq. 4: those of orders caught in progress."""
+
+    def _remainders(self, size: int, rng: np.random.Generator) -> Ints:
+        """Pieces left in orders caught at a random moment of their lives."""
+        return _saturate(np.ceil(self._size_biased(size, rng) * (1 - rng.random(size))))
+
+
+@dataclass(frozen=True)
+class Pareto(Sizes):
+    """Lengths with a power-law tail (Eq. 16), rounded from an X with P(X > x) = x^−α, x ≥ 1.
+
+    Parameters
+    ----------
+    alpha
+        The tail exponent, above 0. The mean exists only above 1.
+    rounding
+        ``"unbiased"`` rounds up with probability equal to the fractional part, which keeps
+        the paper's mean α/(α − 1). ``"nearest"`` and ``"down"`` do as they say.
+
+    Examples
+    --------
+    >>> Pareto(1.5).mean
+    3.0
+    >>> Pareto(1.5, rounding="down").sf([0, 3])
+    array([1.   , 0.125])
+    """
+
+    alpha: float
+    rounding: Literal["unbiased", "nearest", "down"] = "unbiased"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "alpha", _checks.real("alpha", self.alpha, above=0))
+        _checks.choice("rounding", self.rounding, ("unbiased", "nearest", "down"))
+
+    @property
+    def mean(self) -> float:
+        """The mean length. Raises ``ValueError`` for α ≤ 1, where it is infinite."""
+        if self.alpha <= 1:
+            raise ValueError(
+                f"alpha must be above 1 for the mean length to be finite, got {self.alpha:g}"
+            )
+        return 1 + float(self._excess(np.ones(1))[0])
+
+    @property
+    def _shift(self) -> float:
+        """Under a fixed rounding, L > l exactly when X ≥ l + shift."""
+        return 0.5 if self.rounding == "nearest" else 1.0
+
+    def _sf(self, l: Floats) -> Floats:
+        if self.rounding != "unbiased":
+            return (l + self._shift) ** -self.alpha
+        # The integral of x^−α over [l, l + 1], in a form that does not cancel at large l.
+        step, power = np.log1p(1 / l), 1 - self.alpha
+        return l**power * np.expm1(power * step) / power if power else step
+
+    def _pmf(self, l: Floats) -> Floats:
+        # Far out, sf(l − 1) − sf(l) loses its digits. Average the density over the cell instead.
+        a, far = self.alpha, np.maximum(l, 1e4)
+        unbiased = self.rounding == "unbiased"
+        centre, variance = (far, 1 / 6) if unbiased else (far + self._shift - 0.5, 1 / 12)
+        smooth = a * centre ** -(a + 1) * (1 + (a + 1) * (a + 2) * variance / 2 * centre**-2.0)
+        return np.where(l < 1e4, super()._pmf(l), smooth)
+
+    def _excess(self, l: Floats) -> Floats:
+        a = self.alpha
+        if self.rounding == "unbiased":
+            return l ** (1 - a) / (a - 1)
+        # Hurwitz's zeta is slow, and far out three terms of its series are exact to rounding.
+        x = l + self._shift
+        excess = x**-a * (x / (a - 1) + 0.5 + a / (12 * x))
+        excess[x < 2000] = zeta(a, x[x < 2000])
+        return excess
+
+    def _quantile(self, u: Floats) -> Floats:
+        x = _pareto(u, self.alpha)
+        if self.rounding != "unbiased":
+            return np.floor(x + 1 - self._shift)
+        below = np.floor(x)
+        return below + (u < self._sf(below))
+
+    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
+        # Weighting X by X lowers its exponent by one. Keeping a draw with probability L / 2X
+        # then turns that weight into L, whatever the rounding.
+        kept = np.empty(0)
+        while kept.size < size:
+            u, nudge, keep = 1 - rng.random((3, 3 * size + 8))
+            x = _pareto(u, self.alpha - 1)
+            length = np.floor(x + 1 - (nudge if self.rounding == "unbiased" else self._shift))
+            kept = np.append(kept, length[2 * x * keep <= length])
+        return kept[:size]
+
+
+@dataclass(frozen=True)
+class Constant(Sizes):
+    """Every hidden order has the same `length` (end of Section III B).
+
+    Examples
+    --------
+    >>> Constant(3).sample(4, rng=0)
+    array([3, 3, 3, 3])
+    """
+
+    length: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "length", _checks.whole("length", self.length, 1))
+
+    @property
+    def mean(self) -> float:
+        """The mean length."""
+        return float(self.length)
+
+    def _sf(self, l: Floats) -> Floats:
+        return np.where(l < self.length, 1.0, 0.0)
+
+    def _excess(self, l: Floats) -> Floats:
+        return np.maximum(self.length - l, 0.0)
+
+    def _quantile(self, u: Floats) -> Floats:
+        return np.full_like(u, self.length)
+
+    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
+        return np.full(size, self.mean)
+
+
+@dataclass(frozen=True)
+class Geometric(Sizes):
+    """Each piece is the last with probability 1/`mean`: a thin tail, and so a short memory.
+
+    Examples
+    --------
+    >>> Geometric(2).pmf([1, 2, 3])
+    array([0.5  , 0.25 , 0.125])
+    """
+
+    mean: float = field()
+
+    def __post_init__(self) -> None:
+        mean = _checks.real("mean", self.mean, above=0, below=_checks.LARGEST)
+        if mean < 1:
+            raise ValueError(f"mean must be at least 1, as every order has a piece, got {mean}")
+        object.__setattr__(self, "mean", mean)
+
+    @property
+    def _decay(self) -> float:
+        return float(-np.log1p(-1 / self.mean)) if self.mean > 1 else 1e3  # exp(−1000) is 0.
+
+    def _sf(self, l: Floats) -> Floats:
+        return np.exp(-self._decay * l)
+
+    def _pmf(self, l: Floats) -> Floats:
+        return self._sf(l - 1) / self.mean
+
+    def _excess(self, l: Floats) -> Floats:
+        return self.mean * self._sf(l)
+
+    def _quantile(self, u: Floats) -> Floats:
+        return 1 + np.floor(-np.log(u) / self._decay)
+
+    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
+        before, after = self._quantile(1 - rng.random((2, size)))
+        return np.asarray(before + after - 1)
+
+
+@dataclass(frozen=True, repr=False)
+class Empirical(Sizes):
+    """Lengths drawn with equal probability from a list, which may repeat values.
+
+    Examples
+    --------
+    >>> Empirical([1, 1, 2, 8])
+    Empirical(4 lengths from 1 to 8, mean 3)
+    """
+
+    lengths: ArrayLike
+
+    def __post_init__(self) -> None:
+        lengths = np.atleast_1d(_checks.wholes("lengths", self.lengths, 1))
+        object.__setattr__(self, "lengths", tuple(lengths.tolist()))
+
+    def __repr__(self) -> str:
+        x = self._sorted
+        return f"Empirical({x.size:,} lengths from {x[0]:.0f} to {x[-1]:.0f}, mean {self.mean:.4g})"
+
+    @cached_property
+    def _sorted(self) -> Floats:
+        return np.sort(np.array(self.lengths, dtype=np.float64))
+
+    @cached_property
+    def _totals(self) -> Floats:
+        """The sum of the sorted lengths from each position on."""
+        return np.append(np.cumsum(self._sorted[::-1])[::-1], 0.0)
+
+    @property
+    def mean(self) -> float:
+        """The mean length."""
+        return float(self._totals[0] / self._sorted.size)
+
+    def _sf(self, l: Floats) -> Floats:
+        size = self._sorted.size
+        return np.asarray((size - np.searchsorted(self._sorted, l, side="right")) / size)
+
+    def _excess(self, l: Floats) -> Floats:
+        size, first = self._sorted.size, np.searchsorted(self._sorted, l, side="right")
+        return np.asarray((self._totals[first] - l * (size - first)) / size)
+
+    def _quantile(self, u: Floats) -> Floats:
+        return np.asarray(self._sorted[-np.ceil(u * self._sorted.size).astype(np.int64)])
+
+    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
+        piece = rng.random(size) * self._totals[0]
+        return self._sorted[-np.searchsorted(self._totals[::-1], piece, side="right")]
+
+
+def _lengths(l: ArrayLike) -> Floats:
+    at = _checks.numeric("l", l).astype(np.float64)
+    if np.isnan(at).any():
+        raise ValueError("l must be numbers, got NaN")
+    return at
+
+
+def _pareto(u: Floats, alpha: float) -> Floats:
+    """u^(−1/α), held below the largest float."""
+    return np.exp(np.minimum(-np.log(u) / alpha, 600.0))
+
+
+def _saturate(lengths: Floats) -> Ints:
+    return np.minimum(lengths, _LONGEST).astype(np.int64)
+
+
+def _check_law(sizes: object) -> None:
+    if not isinstance(sizes, Sizes):
+        raise TypeError(
+            f"sizes must be a Pareto, Constant, Geometric or Empirical law, such as Pareto(1.5), "
+            f"got {sizes!r}"
+        )

@@ -1,0 +1,170 @@
+"""The autocorrelation of the fixed-N model, three ways, and the λ model's critical rate.
+
+Each form is a sum over the slots: a slot picked with probability p supplies a share p of the
+first pieces of all pairs. With equal weights every p is 1/N, as in the paper.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from . import _checks
+from ._checks import Floats
+from ._progress import progress_bar
+from .models import FixedNModel, LambdaModel
+from .sizes import Pareto, Sizes, _check_law
+
+__all__ = ["asymptotic_acf", "critical_rate", "erf_acf", "exact_acf"]
+
+_LONGEST_LAG = 10**12  # The work for one lag grows as its square root.
+_SIGMAS = 9  # A Gaussian has less than 1e-18 of its mass further out than this.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(128)
+
+
+def exact_acf(model: FixedNModel, lags: ArrayLike) -> Floats:
+    """The stationary autocorrelation of signs, with no approximation (Eqs. 5–9).
+
+    The paper's triple sum folds into p·E[P(R ≥ B + 2)], where R is what is left of an order
+    caught in progress and B is Binomial(τ − 1, p). It holds for every length law, to 1e-9
+    relative or 1e-15 absolute.
+
+    Examples
+    --------
+    >>> exact_acf(FixedNModel(Pareto(1.5), n=5), [0, 1, 11]).round(6)
+    array([1.      , 0.133333, 0.083302])
+    """
+    return _sum_over_slots(_exact, model, lags)
+
+
+def erf_acf(model: FixedNModel, lags: ArrayLike) -> Floats:
+    """The de Moivre–Laplace approximation (Eqs. 13 and 14), good for lags well above N.
+
+    Eq. 13 is used with its first term corrected. It is integrated over the continuous density
+    for Pareto lengths, and summed over L for the other laws. Like the paper it leaves out
+    the term j = 0 of Eq. 9, so it is too low at short lags.
+
+    Examples
+    --------
+    >>> erf_acf(FixedNModel(Pareto(1.5), n=5), [11, 101]).round(6)
+    array([0.075191, 0.029529])
+    """
+    return _sum_over_slots(_erf, model, lags)
+
+
+def asymptotic_acf(model: FixedNModel, lags: ArrayLike) -> Floats:
+    """The power law N^(α−2) τ^(1−α) / ((α − 1) L̄), for Pareto lengths and lags from 1.
+
+    With the default rounding (α − 1) L̄ is α, and this is Eq. 17. With weights w, the sum of
+    w^(3−α) takes the place of N^(α−2).
+
+    Examples
+    --------
+    >>> asymptotic_acf(FixedNModel(Pareto(1.5), n=5), [11, 101]).round(6)
+    array([0.089893, 0.029666])
+    """
+    slots = _slots(model)
+    if not isinstance(model.sizes, Pareto):
+        raise TypeError(
+            f"asymptotic_acf needs Pareto lengths, got {model.sizes!r}; exact_acf takes any law"
+        )
+    alpha, tau = model.sizes.alpha, _checks.wholes("lags", lags, 1)
+    total = sum(share * (p * tau) ** (1 - alpha) * p for p, share in slots)
+    return np.asarray(total / ((alpha - 1) * model.sizes.mean))[()]
+
+
+def critical_rate(sizes: Sizes) -> float:
+    """The arrival rate λ_c = 1/L̄ at which the λ model stops keeping up (Eq. 18).
+
+    Examples
+    --------
+    >>> critical_rate(Pareto(2))
+    0.5
+    """
+    _check_law(sizes)
+    return 1 / sizes.mean
+
+
+def _slots(model: FixedNModel) -> list[tuple[float, float]]:
+    """Each distinct probability of being picked, with the share of all picks that it takes."""
+    if isinstance(model, LambdaModel):
+        raise TypeError(
+            "the theory is for a FixedNModel, got a LambdaModel: only the exponent "
+            "γ = α − 1 carries over to it, so use model.measure() for its autocorrelation"
+        )
+    if not isinstance(model, FixedNModel):
+        raise TypeError(f"model must be a FixedNModel, got {model!r}")
+    if model.weights is None:
+        return [(1 / model.n, 1.0)]
+    values, counts = np.unique(model.weights, return_counts=True)
+    return list(zip(values.tolist(), (values * counts).tolist(), strict=True))
+
+
+def _sum_over_slots(
+    pieces: Callable[[Sizes, float, int], float], model: FixedNModel, lags: ArrayLike
+) -> Floats:
+    """`pieces` gives the mean number of an order's pieces that it outlives by s further steps."""
+    slots, tau = _slots(model), _checks.wholes("lags", lags, 0, _LONGEST_LAG)
+    mean, rho = model.sizes.mean, np.where(tau == 0, 1.0, 0.0)
+    with progress_bar(tau.size * len(slots), "sum") as advance:
+        for i in np.flatnonzero(tau):
+            for p, share in slots:
+                rho.flat[i] += share * p * pieces(model.sizes, p, int(tau.flat[i]) - 1) / mean
+                advance(1)
+    return rho[()]
+
+
+def _exact(sizes: Sizes, p: float, s: int) -> float:
+    picks, probability = _binomial(s, p)
+    return float(np.sum(probability * sizes._excess(picks + 1)))
+
+
+def _binomial(s: int, p: float) -> tuple[Floats, Floats]:
+    """The values of Binomial(s, p) that carry all but 1e-17 of its mass, and their chances.
+
+    Each chance follows from its neighbour by one multiplication, ten times faster than a pmf.
+    """
+    if p == 1:
+        return np.array([float(s)]), np.ones(1)
+    # Bernstein's inequality asks for the extra 30 when the variance is small.
+    mode, reach = min(int((s + 1) * p), s), int(_SIGMAS * math.sqrt(s * p * (1 - p))) + 30
+    low = max(mode - reach, 0)
+    k = np.arange(low, min(mode + reach, s) + 1, dtype=np.float64)
+    ratio = (s - k[:-1]) / k[1:] * (p / (1 - p))
+    downwards, upwards = np.cumprod(1 / ratio[: mode - low][::-1]), np.cumprod(ratio[mode - low :])
+    weight = np.concatenate([downwards[::-1], [1.0], upwards])
+    return k, weight / weight.sum()
+
+
+def _erf(sizes: Sizes, p: float, s: int) -> float:
+    # The variance vanishes at N = 1 and at τ = 1. A tiny one gives the limit.
+    centre, sigma = 1 + s * p, max(math.sqrt(s * p * (1 - p)), 1e-12)
+    lost = float(ndtr((0.5 - centre) / sigma))  # The Gaussian's mass on negative counts.
+    low, high = max(centre - _SIGMAS * sigma, 1.5), max(centre + _SIGMAS * sigma, 1.5)
+
+    def eq13(length: Floats) -> Floats:
+        """L·q(τ|L)/p."""
+        ramp = _ramp((length - centre) / sigma) - _ramp(np.array((2 - centre) / sigma))
+        return sigma * ramp - (length - 2) * lost
+
+    # Below `low` Eq. 13 is zero and above `high` it is a straight line, so only the part
+    # between them needs numerical work.
+    if isinstance(sizes, Pareto):
+        alpha, half = sizes.alpha, math.log(high / low) / 2
+        length = low * np.exp(half * (_NODES + 1))
+        mass = half * _WEIGHTS * alpha * length**-alpha
+        beyond, excess = high**-alpha, high ** (1 - alpha) / (alpha - 1)
+    else:
+        high = math.ceil(high)
+        length = np.arange(math.ceil(low), high + 1, dtype=np.float64)
+        mass = sizes.pmf(length)
+        beyond, excess = float(sizes.sf(high)), float(sizes._excess(np.array([float(high)]))[0])
+    line = eq13(np.array(float(high))) * beyond + (1 - lost) * excess
+    return float(np.sum(mass * eq13(length)) + line)
+
+
+def _ramp(z: Floats) -> Floats:
+    """The integral of the normal distribution function up to z."""
+    return np.asarray(z * ndtr(z) + np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
