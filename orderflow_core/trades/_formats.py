@@ -64,10 +64,12 @@ _VENDORS = {
     "signs": Layout("bare signs", {"side": 0}),
 }
 _N, _FLAG = r"-?\d[\d.,]*(e[-+]?\d+)?", "(true|false)"
+_WHOLE = r"([.,]0*)?(e\+?0+)?"
+SECONDS_OF_DAY = r"(\d{1,5}|\d\d[.,\s]\d{3})([.,]\d+)?([eE]\+?0*[0-4])?"
 _SHAPES = {
     "binance-aggtrades": rf"({_N} ){{6}}{_FLAG}( {_FLAG})?",
     "binance-trades": rf"({_N} ){{5}}{_FLAG}( {_FLAG})?",
-    "lobster": rf"\d{{1,5}}([.,]\d+)? [1-7](\.0)? ({_N} ){{3}}-?1(\.0)?( [a-z]+)?",
+    "lobster": rf"{SECONDS_OF_DAY} [1-7]{_WHOLE} ({_N} ){{3}}-?1{_WHOLE}( [a-z]+)?",
     "bars": rf"\d{{10,}} ({_N} ){{5}}\d{{10,}}( {_N}){{5}}",
 }
 
@@ -80,9 +82,9 @@ def key(name: str) -> str:
 
 def shape(row: Sequence[str]) -> str | None:
     """The format without a header that a row fits, if any."""
-    cells = [cell.strip().lower() for cell in row]
-    line = " ".join(cells).strip()
-    if cells and line == cells[0] and is_side(line):
+    cells = [re.sub(r"\s(?=\d{3})", "", cell.strip().lower()) for cell in row]
+    line = " ".join(cells).strip().replace("−", "-")
+    if cells and not any(cells[1:]) and is_side(line):
         return "signs"
     if " " in "".join(cells):
         return None
@@ -99,7 +101,7 @@ def header_score(row: Sequence[str], options: Options) -> int:
 
 
 def recognise(names: Sequence[str], sample: Sequence[Sequence[str]], options: Options) -> Layout:
-    """The layout of a table, from its names (empty if it has none) and its first rows."""
+    """The layout of a table, from its names (blank if it has none) and its first rows."""
     layout = _guess(names, sample, options)
     columns = dict(layout.columns)
     if max(columns.values(), default=0) >= len(names):
@@ -134,7 +136,8 @@ def _guess(names: Sequence[str], sample: Sequence[Sequence[str]], options: Optio
     if options.format in _VENDORS:
         return _VENDORS[options.format]
     keys = [key(name) for name in names]
-    found = next(filter(None, map(shape, sample)), None)
+    shapes = [shape(row) for row in sample]
+    found = next((name for name in shapes if name and 3 * shapes.count(name) >= len(shapes)), None)
     if (found == "bars" and not any(keys)) or (
         {k.removesuffix("price") for k in keys} >= _BARS
         and not {*keys} & {*NAMES["side"]}
@@ -156,6 +159,8 @@ def _guess(names: Sequence[str], sample: Sequence[Sequence[str]], options: Optio
     if options.format == "table":
         return table
 
+    if found == "signs" and names[1:]:
+        return table
     if found in _VENDORS and (not any(keys) or (len(keys) == 1 and not columns)):
         # Columns given by number describe some other layout, unless the side stays where it was.
         return table if "side" in options.columns and found != "signs" else _VENDORS[found]

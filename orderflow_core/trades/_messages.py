@@ -36,18 +36,20 @@ def count(number: int, noun: str) -> str:
 
 
 class BadCell(ValueError):
-    """A value that cannot be read. The caller turns its index into a line number."""
+    """A value that cannot be read, which takes the place of ``{}`` in the message.
 
-    def __init__(self, index: int, message: str) -> None:
-        super().__init__(message)
-        self.index = index
+    The caller turns its index into a line number.
+    """
+
+    def __init__(self, cells: pl.Series, index: int, message: str) -> None:
+        super().__init__(message.replace("{}", show(cells[index]), 1))
+        self.role, self.index = cells.name, index
 
 
 def reject(bad: pl.Series, cells: pl.Series, message: str) -> None:
-    """Raise for the first bad cell, whose value takes the place of ``{}`` in the message."""
+    """Raise for the first bad cell, if there is one."""
     if bad.any():
-        index = bad.arg_true()[0]
-        raise BadCell(index, message.replace("{}", show(cells[index]), 1))
+        raise BadCell(cells, bad.arg_true()[0], message)
 
 
 @dataclass

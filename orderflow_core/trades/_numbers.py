@@ -14,8 +14,8 @@ _FORMS = {
 
 
 def trim(cells: pl.Series) -> pl.Series:
-    """Text without the spaces, quotes and padding around it."""
-    return cells.cast(pl.String).str.strip_chars(' \t\r\n\0"\xa0\u3000\ufeff')
+    """Text without the spaces and padding around it."""
+    return cells.cast(pl.String).str.strip_chars(" \t\r\n\0\xa0\u3000\ufeff")
 
 
 def numbers(table: pl.DataFrame, separator: str, options: Options, log: Log) -> list[pl.Series]:

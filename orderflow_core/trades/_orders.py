@@ -88,9 +88,11 @@ def in_time_order(table: pl.DataFrame, log: Log) -> pl.DataFrame:
                 "'time='"
             )
         if restarts.any():
-            log.tallies["New days assumed where the clock goes back by over an hour"] += int(
-                restarts.sum()
+            log.note(
+                "Warning: the times have no dates, so a new day is assumed wherever the clock goes "
+                "back by over an hour."
             )
+            log.tallies["New days assumed"] += int(restarts.sum())
             table = table.with_columns(day=restarts.cum_sum().cast(pl.Int64))
             keys = ["day", "time"]
     rank = ranks()

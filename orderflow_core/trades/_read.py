@@ -5,7 +5,6 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from copy import deepcopy
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -20,7 +19,7 @@ from ._options import Options, named_columns
 from ._orders import Trades, finish, to_orders
 from ._sheets import pandas_sheet, polars_sheet
 from ._tables import Part, check_one_symbol, parse
-from ._text import LEGACY, text_sheet
+from ._text import text_sheet
 from ._times import DATETIME
 
 # Parquet counts against the size limit as the same rows would as text.
@@ -134,9 +133,12 @@ def read(
     if buy is not None and infer is not None:
         raise ValueError(f"give {flag('buy')} or {flag('infer')}, not both")
     log = Log()
-    whole = _gather(source, options, log)
-    fills = whole.table
-    if quotes is not None:
+    if quotes is None:
+        whole = _gather(source, options, log)
+        fills = whole.table
+    else:
+        own = {role: name for role, name in options.columns.items() if role not in ("bid", "ask")}
+        whole = _gather(source, replace(options, columns=own), log)
         fills = _quoted(whole, quotes, options, log)
     if infer is not None:
         fills = fills.with_columns(_inferred(fills, infer, log))
@@ -144,6 +146,8 @@ def read(
     fills = log.drop(fills, fills["sign"].is_null(), reason)
     if fills.is_empty():
         raise ValueError(f"{whole.name}: no trade is left ({reason})")
+    if 10 * log.dropped[reason] > fills.height > 100:
+        log.note("Warning: many trades have no side, and leaving them out shortens every lag.")
     return finish(fills, to_orders(fills, merge, log), whole.name, whole.format, log)
 
 
@@ -209,17 +213,12 @@ def _file(name: str, path: Path, unpacker: Unpacker, options: Options, log: Log)
         except pl.exceptions.PolarsError as error:
             raise ValueError(f"{name} is a truncated or damaged Parquet file") from error
     with _blame(name):
-        before = deepcopy(log)
         try:
-            return parse(name, text_sheet(path, options.encoding, options, log), options, log)
+            return parse(name, text_sheet(path, options, log), options, log)
         except UnicodeError as error:
-            if options.encoding or getattr(error, "encoding", None) != "utf-8":
-                raise ValueError(
-                    f"the text is damaged or in another encoding; see {flag('encoding')}"
-                ) from error
-        vars(log).update(vars(before))
-        log.note(f"The text is not UTF-8. If names look wrong, give {flag('encoding')}.")
-        return parse(name, text_sheet(path, LEGACY, options, log), options, log)
+            raise ValueError(
+                f"the text is damaged or in another encoding; see {flag('encoding')}"
+            ) from error
 
 
 @contextmanager
@@ -229,6 +228,9 @@ def _blame(name: str) -> Iterator[None]:
         yield
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from error.__cause__
+    except pl.exceptions.PolarsError as error:
+        cause = printable(str(error).partition("\n")[0])
+        raise ValueError(f"{name}: a column cannot be read ({cause})") from error
 
 
 def _clock(table: pl.DataFrame) -> str:
@@ -237,6 +239,13 @@ def _clock(table: pl.DataFrame) -> str:
     if table["time"].dtype.is_numeric():
         return "times of no known unit"
     return "dates" if table["time"].dtype == DATETIME else "times of day"
+
+
+def _calendar(table: pl.DataFrame) -> int | str:
+    """Two tables' days can be matched if both are dates, or if both are numbered alike."""
+    if "day" not in table:
+        return 1
+    return "dates" if table["day"].dtype == pl.Date else table["day"].n_unique()
 
 
 def _join(parts: list[Part], log: Log) -> pl.DataFrame:
@@ -262,11 +271,8 @@ def _join(parts: list[Part], log: Log) -> pl.DataFrame:
         if joined["time"].is_sorted():
             return joined
         return joined.sort("time", maintain_order=True)
-    if all("day" in table for table in tables) and not any(
-        reason.startswith("New days") for reason in log.tallies
-    ):
-        keys = [name for name in ("day", "time") if name in tables[0]]
-        return pl.concat(tables, how="diagonal_relaxed").sort(keys, maintain_order=True)
+    if all(table.schema.get("day") == pl.Date for table in tables):
+        return pl.concat(tables, how="diagonal_relaxed").sort("day", "time", maintain_order=True)
     log.note("The files have no dates, so each is taken to follow the one before, on a new day.")
     numbered = [table.with_columns(file=i) for i, table in enumerate(tables)]
     joined = pl.concat(numbered, how="diagonal_relaxed")
@@ -282,11 +288,13 @@ def _quoted(trades: Part, source: Source, options: Options, log: Log) -> pl.Data
     options = replace(options, format="table", columns=columns, symbol=symbol, of_quotes=True)
     fills, quotes = trades.table, _gather(source, options, aside).table
     log.notes += [note for note in aside.notes if note not in log.notes]
-    if _clock(fills) != _clock(quotes) or ("day" in fills) != ("day" in quotes):
+    if _clock(fills) != _clock(quotes) or _calendar(fills) != _calendar(quotes):
         raise ValueError(
             f"the trades ({_clock(fills)}) and the quotes ({_clock(quotes)}) must give their days "
             "and times in the same way"
         )
+    if "day" not in fills or "day" not in quotes:
+        fills, quotes = (t.drop("day", strict=False) for t in (fills, quotes))
     if fills["time"].dtype != quotes["time"].dtype:
         fills, quotes = (t.cast({"time": pl.Float64}) for t in (fills, quotes))
     if _clock(fills) == "dates":  # yesterday's quote says little about today's trade

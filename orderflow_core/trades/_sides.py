@@ -25,7 +25,9 @@ _UNKNOWN = {"", "?", "n", "u", "na", "n/a", "#n/a", "nan", "null", "none", "unkn
 def _spelling(value: object) -> str:
     """One spelling for values such as " Buy." and "BUY", or "+1", "1.0" and "1,0"."""
     text = unicodedata.normalize("NFKC", "" if value is None else str(value))
-    text = text.replace("−", "-").strip(" \t\r\n\0\"'\ufeff").lower()
+    text = text.replace("−", "-").strip(" \t\r\n\0'\ufeff").lower()
+    if text in ("(1)", "1-"):  # as accountants write it
+        return "-1"
     if re.fullmatch(r"[-+]?\d{1,9}([.,]0*)?(e[-+]?0+)?", text):
         return str(int(float(text.replace(",", "."))))
     return text.removesuffix(".")
@@ -64,7 +66,7 @@ def signs(cells: pl.Series, name: str, options: Options, log: Log) -> pl.Series:
     else:
         result = cells.replace_strict(known, default=0, return_dtype=pl.Int8)
     log.note(convention)
-    return result.replace(0, None) if 0 in known.values() else result
+    return result.replace(0, None)
 
 
 def _convention(values: list[str], name: str, options: Options) -> tuple[dict[str, int], str]:
@@ -78,6 +80,8 @@ def _convention(values: list[str], name: str, options: Options) -> tuple[dict[st
         for usual in (_WORDS, {"1": 1, "-1": -1}):
             if buy in usual and any(v in usual for v in others):
                 return {v: sign * usual[buy] for v, sign in usual.items()}, sentence
+        if {buy, *others} == {"0", "1", "2"} and buy != "0":  # as on the CME, 0 is neither
+            others.remove("0")
         return {buy: 1} | dict.fromkeys(others[:1], -1), sentence
     usual = _WORDS | {"1": 1, "-1": -1}
     if any(v.isalpha() and v in _WORDS for v in values):

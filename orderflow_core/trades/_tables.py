@@ -7,14 +7,14 @@ from pathlib import PurePath
 
 import polars as pl
 
-from ._formats import NAMES, Layout, key, recognise
+from ._formats import NAMES, SECONDS_OF_DAY, Layout, key, recognise
 from ._messages import BadCell, Log, flag, reject, show, show_all
 from ._numbers import numbers, trim
 from ._options import ROLES, Options
 from ._orders import in_time_order
 from ._sheets import Sheet
 from ._sides import signs
-from ._times import DATETIME, DAY, DURATION, days, times
+from ._times import DATETIME, DURATION, days, times
 
 # Binance and LOBSTER put the symbol, and LOBSTER the date, only in the name of the file.
 _FILE_NAME = re.compile(
@@ -39,16 +39,13 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
     if not sheet.sample:
         raise ValueError("there are no rows of data")
     layout = recognise(sheet.names, sheet.sample, options)
-    used = (
-        f"{role} from {show(sheet.names[i]) if sheet.names[i] else f'column {i + 1}'}"
-        for role in ROLES
-        if (i := layout.columns.get(role)) is not None
-    )
-    log.note(f"{'Quotes' if options.of_quotes else 'Columns'}: {', '.join(used)}.")
+    used = (f"{r} from {_column(sheet, layout.columns[r])}" for r in ROLES if r in layout.columns)
+    log.note(f"{'Quotes' if options.of_quotes else 'Trades'} take their {', '.join(used)}.")
     if {"liquidity", "ismaker", "makertaker", "takerormaker"} & set(map(key, sheet.names)):
         log.note("Warning: these look like one account's fills, whose side may be the maker's.")
     table = sheet.load(layout.columns)
-    named = _FILE_NAME.match(PurePath(name).name)
+    vendor = layout.format.startswith(("Binance", "LOBSTER"))
+    named = _FILE_NAME.match(PurePath(name).name) if vendor else None
     symbols = [named["symbol"]] if named else []
     try:
         table = _without_headers(table, sheet, layout, log)
@@ -63,8 +60,14 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
             day = named and named["date"]
             table = _typed(table, sheet, layout, day, options, log)
     except BadCell as error:
-        raise ValueError(f"{sheet.locate(table['row'][error.index])}: {error}") from None
+        column = _column(sheet, layout.columns[error.role])
+        place = sheet.locate(table["row"][error.index])
+        raise ValueError(f"{place}, {column}: {error}") from None
     return Part(name, layout.format, table, symbols)
+
+
+def _column(sheet: Sheet, position: int) -> str:
+    return f"column {show(sheet.names[position]) if sheet.names[position] else position + 1}"
 
 
 def _without_headers(table: pl.DataFrame, sheet: Sheet, layout: Layout, log: Log) -> pl.DataFrame:
@@ -73,8 +76,11 @@ def _without_headers(table: pl.DataFrame, sheet: Sheet, layout: Layout, log: Log
     if role not in table.columns or table[role].dtype != pl.String:
         return table
     cells, names = table[role], {*NAMES[role], key(sheet.names[layout.columns[role]])} - {""}
-    words = cells.filter(cells.str.contains(r"^\D{2,}$")).unique().head(1000)
+    words = cells.unique()
+    words = words.filter(words.str.contains(r"^\D{2,}$")).head(1000)
     headers = [word for word in words if key(word) in names]
+    if not headers:
+        return table
     return log.skip(table, cells.is_in(headers).fill_null(False), "Repeated headers")
 
 
@@ -126,13 +132,14 @@ def check_one_symbol(symbols: list[str]) -> None:
 
 def _label(cells: pl.Series, *, fold: bool) -> pl.Series:
     """Text without stray spaces. With ``fold``, the first spelling stands for every case."""
-    text = trim(cells).str.normalize("NFC").replace("", None)
-    if not fold:
-        return text
-    first: dict[str, str] = {}
-    distinct = text.drop_nulls().unique(maintain_order=True)
-    spelling = {label: first.setdefault(label.upper(), label) for label in distinct}
-    return text.replace(spelling) if len(first) < len(spelling) else text
+    text = cells.cast(pl.String)
+    distinct = text.unique(maintain_order=True).drop_nulls()
+    clean = trim(distinct.str.normalize("NFKC")).replace("", None)
+    if fold:
+        clean = clean.to_frame().select(pl.first().first().over(pl.first().str.to_uppercase()))[
+            :, 0
+        ]
+    return text if clean.equals(distinct) else text.replace(distinct, clean)
 
 
 def _typed(
@@ -191,7 +198,7 @@ def _clock(
     if "time" in table and (table["time"].null_count() < table.height or options.of_quotes):
         unit = options.time_unit
         if "event" in table and not unit:
-            seconds = trim(table["time"].head(1)).str.contains(r"^\d{1,5}([.,]|$)").all()
+            seconds = trim(table["time"].head(1)).str.contains(f"^{SECONDS_OF_DAY}$").all()
             unit = "s" if seconds else None
         time = times(table["time"], unit, options, log)
         if time.dtype == DATETIME:
@@ -208,4 +215,4 @@ def _clock(
         return {"day": dates.to_physical().cast(pl.Int64), "time": time}
     if time.dtype == DURATION:
         return {"time": dates.dt.truncate("1d") + time}
-    return {"day": dates.to_physical() // DAY, "time": time}
+    return {"day": dates.dt.date(), "time": time}

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from statistics import mode
 
 import polars as pl
 
@@ -26,18 +27,17 @@ _MARKS = {  # the mark of UTF-32 starts with that of UTF-16, so it comes first
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _REMARK = r"(?i)^\s*(#|```|\x1a|(grand |sub)?totals?\b|sum\b|summe\b|gesamt)"
-LEGACY = "cp1252"
 
 Rows = list[list[str]]
 
 
-def text_sheet(path: Path, encoding: str | None, options: Options, log: Log) -> Sheet:
-    """Find the table in a text file. Raises UnicodeError if the encoding does not fit."""
+def text_sheet(path: Path, options: Options, log: Log) -> Sheet:
+    """Find the table in a text file. Raises UnicodeError if its encoding does not fit."""
     with path.open("rb") as file:
         start = file.read(_HEAD)
-    encoding = encoding or _encoding(start)
-    decoder = codecs.getincrementaldecoder(encoding)(_errors(encoding))
-    head = decoder.decode(start).lstrip("\ufeff")
+    encoding = codecs.lookup(options.encoding or _encoding(start)).name
+    errors = "surrogateescape" if encoding == "utf-8" and not options.encoding else "strict"
+    head = codecs.getincrementaldecoder(encoding)(errors).decode(start).lstrip("\ufeff")
     if not head.strip():
         raise ValueError("the file is empty")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) / 20:
@@ -48,30 +48,35 @@ def text_sheet(path: Path, encoding: str | None, options: Options, log: Log) -> 
         cells = re.findall(r"[^][,;\s\ufeff]+", path.read_text(encoding))  # signs on one line
         return polars_sheet(pl.LazyFrame({"0": cells}))
 
-    lines = io.StringIO(head, newline=None).readlines()
+    lines = io.StringIO(_mend(head, log), newline=None).readlines()
     lines = lines[: -1 if len(start) == _HEAD and lines[1:] else None][: 3 * SAMPLE_ROWS]
     separator = options.separator or _separator(lines, options)
     rows = _split(lines, separator)
     header, first, _ = _find_table(rows, options)
     sample = [row for row in rows[first:] if _width(row)][:SAMPLE_ROWS]
     if header is None:
-        names = [""] * (len(sample[0]) if sample else 0)
+        names = [""] * (mode(map(len, sample)) if sample else 0)
     else:
         names = [name.strip() for name in rows[header]]
     # A separator at the end of each line makes no column.
     names = names[: max(map(_width, [names, *sample]))]
     above = rows[: first if header is None else header]
+    for line, row in enumerate(above, 1):
+        if _width(row) == len(names) > 1 and all(map(str.strip, row[:2])) and _is_data(row):
+            raise ValueError(f"line {line}: this looks like a trade, but it is above the header")
     log.tallies["Lines above the table skipped"] += sum(_width(row) > 0 for row in above)
     sample = [(row + [""] * len(names))[: len(names)] for row in sample]
     plain = encoding == "utf-8" and separator.isascii() and separator != " "
+    quoted = '"' in "".join(lines[first:])
     text = _Text(
         path=path,
         encoding=encoding,
+        errors=errors,
         separator=separator,
         skip=first,
         sample=sample,
-        quoted='"' in "".join(lines[first:]),
-        plain=plain and not re.search("\r[^\n]", head),
+        quoted=quoted,
+        plain=plain and not re.search("\r[^\n]", head) and (not quoted or _quotes_pair_up(path)),
         points=separator == "," and options.decimal != ",",
         log=log,
     )
@@ -88,9 +93,23 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _errors(encoding: str) -> str:
-    """The legacy code page stands in for all others, so it has to accept every byte."""
-    return "backslashreplace" if encoding == LEGACY else "strict"
+def _mend(text: str, log: Log) -> str:
+    """Read the bytes that were not UTF-8 as Windows-1252, which keeps different names apart."""
+
+    def legacy(run: re.Match[str]) -> str:
+        log.note(
+            "The text is not all UTF-8, so Windows-1252 is assumed. If names look wrong, give "
+            f"{flag('encoding')}."
+        )
+        return run[0].encode(errors="surrogateescape").decode("cp1252", "backslashreplace")
+
+    return text if text.isascii() else re.sub("[\udc80-\udcff]+", legacy, text)
+
+
+def _quotes_pair_up(path: Path) -> bool:
+    """Polars panics, with noise on standard error, at a field that is a lone quotation mark."""
+    with path.open("rb") as file:
+        return sum(block.count(b'"') for block in iter(lambda: file.read(_HEAD), b"")) % 2 == 0
 
 
 def _width(row: list[str]) -> int:
@@ -110,15 +129,16 @@ def _separator(lines: list[str], options: Options) -> str:
     if declared := re.fullmatch(r'"?sep=([^"\n])"?\s*', lines[0], re.I):
         return declared[1]
 
-    def merit(separator: str) -> tuple[bool, int]:
+    def merit(separator: str) -> tuple[int, bool, int]:
         rows = _split(lines, separator)
         _, first, score = _find_table(rows, options)
         widths = [len(row) for row in rows[first:] if _width(row)] or [len(rows[first - 1])]
         splits = 2 * sum(width > 1 for width in widths) >= len(widths)
+        score = score if splits or separator == "," else -1
         # Spaces also part the words of a title, and a date from its time.
-        return splits and separator != " ", score if splits or separator == "," else -1
+        return min(score, 2), splits and separator != " ", score
 
-    return max(("\t", ";", "|", ",", " "), key=lambda mark: merit(mark)[::-1])
+    return max(("\t", ";", "|", ",", " "), key=merit)
 
 
 def _find_table(rows: Rows, options: Options) -> tuple[int | None, int, int]:
@@ -144,7 +164,7 @@ def _find_table(rows: Rows, options: Options) -> tuple[int | None, int, int]:
 
 def _is_data(row: list[str]) -> bool:
     values = sum(bool(re.match(r"\s*[-+]?\d", cell)) or is_side(cell) for cell in row)
-    return values > 0 and (2 * values > _width(row) or not row[0].strip()[:1].isalpha())
+    return 2 * values > _width(row) or (values > 1 and not row[0].strip()[:1].isalpha())
 
 
 @dataclass(frozen=True)
@@ -153,6 +173,7 @@ class _Text:
 
     path: Path
     encoding: str
+    errors: str
     separator: str
     skip: int  # lines before the first row
     sample: Rows
@@ -197,16 +218,20 @@ class _Text:
                 quote_char='"' if self.quoted else None,
                 skip_lines=self.skip,
                 schema={**schema, str(width): pl.String()},
+                null_values="",
                 missing_columns="insert",
                 truncate_ragged_lines=True,
                 glob=False,
             )
             rows = table.select(**{role: str(i) for role, i in chosen.items()}).collect()
-        except pl.exceptions.PolarsError:
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
+            return None
+        texts = (cells for cells in rows if cells.dtype == pl.String)
+        if rows["extra"].count() or any(t.str.contains('"', literal=True).any() for t in texts):
             return None
         rows = rows.with_row_index("row")
-        if rows["extra"].null_count() < rows.height:
-            return None
+        if width == 1 and rows["last"].dtype == pl.String:
+            rows = rows.with_columns(pl.exclude("row").str.strip_chars().replace("", None))
         if rows["last"].has_nulls():
             blank = rows.select(pl.all_horizontal(pl.exclude("row").is_null())).to_series()
             if blank.sum() < rows["last"].null_count():
@@ -254,8 +279,8 @@ class _Text:
     def _records(self) -> Iterator[tuple[int, list[str]]]:
         """Each record, with the line on which it starts."""
         encoding = "utf-8-sig" if self.encoding == "utf-8" else self.encoding
-        with self.path.open(encoding=encoding, errors=_errors(encoding)) as file:
-            lines: Iterator[str] = islice(file, self.skip, None)
+        with self.path.open(encoding=encoding, errors=self.errors) as file:
+            lines = (_mend(line, self.log) for line in islice(file, self.skip, None))
             if self.separator == " ":
                 lines = (line.strip() for line in lines)
             reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)

@@ -15,6 +15,7 @@ _UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 # From 1985 to 2099. Units differ a thousandfold, so a stamp can fit in only one.
 _EPOCH = (473_385_600 * SECOND, 4_102_444_800 * SECOND)
+_SERIAL_1970 = 25_569
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _STAMP = r"""(?x)^
@@ -28,10 +29,13 @@ _STAMP = r"""(?x)^
         (?: (?<east>[-+]) (?<hours>\d{1,2}?) :? (?<minutes>[0-5]\d)? )?
         (?: \s (?:utc|[a-z]{1,3}t) )? )?
 $"""
-_UNREADABLE = (
-    "cannot read the time {}; write it like 2024-03-01 09:30:00.250, or leave the column out with "
-    f"{flag('columns')} set to 'time='"
-)
+
+
+def _unreadable(cells: pl.Series) -> str:
+    return (
+        f"cannot read the {cells.name} {{}}; write it like 2024-03-01 09:30:00.250, or leave the "
+        f"column out with {flag('columns')} set to '{cells.name}='"
+    )
 
 
 def times(cells: pl.Series, unit: str | None, options: Options, log: Log) -> pl.Series:
@@ -40,39 +44,45 @@ def times(cells: pl.Series, unit: str | None, options: Options, log: Log) -> pl.
         log.note("Times are in UTC.")
         cells = cells.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
     if cells.dtype.is_temporal():
-        reject(cells.is_null(), cells, "the time is missing")
+        reject(cells.is_null(), cells, f"the {cells.name} is missing")
         if cells.dtype in (pl.Time, pl.Duration):
             return cells.cast(DURATION)
         reject(~cells.dt.year().is_between(1700, 2200), cells, "the time {} is out of range")
         return cells.cast(DATETIME)
+    compact = r"^(19|20)\d\d(0[1-9]|1[012])[0-3]\d(\.0)?$"
+    if not unit and all(
+        trim(part).str.contains(compact).all(ignore_nulls=False) for part in (cells[:1], cells)
+    ):
+        return _from_dates(trim(cells).str.head(8), options, log)
     if cells.dtype.is_integer():
-        reject(cells.is_null(), cells, "the time is missing")
+        reject(cells.is_null(), cells, f"the {cells.name} is missing")
         return _from_numbers(cells, None, cells, unit, log)
 
     text = trim(cells).fill_null("")
-    reject(text == "", cells, "the time is missing")
+    reject(text == "", cells, f"the {cells.name} is missing")
     start = text.head(99)
-    numeric = start.str.contains(r"^[-+]?\d[\d., ]*([eE][-+]?\d+)?$")
+    numeric = start.str.contains(r"^[-+]?\d([\d.,]|\s\d{3}\b)*([eE][-+]?\d+)?$")
     dotted_date = start.str.contains(r"^\d+\.\d\d?\.\d+$")
     if 2 * (numeric & ~dotted_date).sum() < len(start):
         return _from_text(text, options, log)
     whole = text.cast(pl.Int64, strict=False)
     if not whole.has_nulls():
         return _from_numbers(whole, None, cells, unit, log)
-    grouped = r"^\d{1,3}(,\d{3}){2,}(\.\d+)?$", r"^\d{1,3}(\.\d{3}){2,}(,\d+)?$"
-    for form, separator in zip(grouped, ",.", strict=True):
-        if text.str.contains(form).all():
-            text = text.str.replace_all(separator, "", literal=True)
-    text = text.str.replace_all(" ", "", literal=True).str.replace(",", ".", literal=True)
+    for thousands, decimal in (",.", ".,"):
+        groups = rf"\d{{1,3}}([{thousands}]\d{{3}})+"
+        if text.str.contains(rf"^{groups}([{thousands}]\d{{3}}|[{decimal}]\d+)$").any():
+            text = text.str.replace_all(thousands, "", literal=True)
+            break
+    text = text.str.replace_all(r"\s", "").str.replace(",", ".", literal=True)
     if text.str.contains(r"^\d(\.\d{1,7})?[eE]\+?(0?9|1\d)$").all() and cells.dtype == pl.String:
-        raise BadCell(0, f"a spreadsheet has rounded the time {show(cells[0])}; use the original")
+        raise BadCell(cells, 0, "a spreadsheet has rounded the time {}; use the original file")
     # A float has too few digits for nanoseconds since 1970.
     exact = text.cast(pl.Decimal(38, 9), strict=False).to_physical()
     whole, billionths = pl.select(
         whole=(pl.lit(exact) // SECOND).cast(pl.Int64, strict=False),
         billionths=(pl.lit(exact) % SECOND).cast(pl.Int64),
     )
-    reject(whole.is_null(), cells, _UNREADABLE)
+    reject(whole.is_null(), cells, _unreadable(cells))
     return _from_numbers(whole, billionths if billionths.max() else None, cells, unit, log)
 
 
@@ -127,7 +137,9 @@ def _from_text(text: pl.Series, options: Options, log: Log) -> pl.Series:
     def field(name: str) -> pl.Expr:
         return pl.col(name).cast(pl.Int64, strict=False).fill_null(0)
 
-    parts = text.str.normalize("NFKC").str.to_lowercase().str.extract_groups(_STAMP).struct.unnest()
+    plain = text.str.normalize("NFKC").str.to_lowercase()
+    plain = plain.str.replace(r"^(\d{8})[ t](\d\d)(\d\d)(\d\d)", "$1 $2:$3:$4")
+    parts = plain.str.extract_groups(_STAMP).struct.unnest()
     hour = pl.when(pl.col("half").is_null()).then(field("hour")).otherwise(field("hour") % 12)
     hour += 12 * pl.col("half").eq_missing("pm").cast(pl.Int64)
     offset = (60 * field("hours") + field("minutes")) * (pl.col("east") + "1").cast(pl.Int64)
@@ -138,22 +150,24 @@ def _from_text(text: pl.Series, options: Options, log: Log) -> pl.Series:
         zoned=pl.coalesce("zone", "east").is_not_null(),
         bad=pl.coalesce("date", "hour").is_null() | (field("hour") > 23),
     )
-    reject(bad | clock.is_null(), text, _UNREADABLE)
+    reject(bad | clock.is_null(), text, _unreadable(text))
     dated = parts["date"].is_not_null()
     reject(dated != dated[0], text, "some times have a date and others not, such as {}")
     reject(zoned != zoned[0], text, "some times have a time zone and others not, such as {}")
     log.note("Times are in UTC." if zoned[0] else "Times are as written, with no time zone.")
     if not dated[0]:
         return clock.cast(DURATION)
-    return _from_dates(parts["date"], options, log) + clock.cast(DURATION)
+    return _from_dates(parts["date"].alias(text.name), options, log) + clock.cast(DURATION)
 
 
 def days(cells: pl.Series, options: Options, log: Log) -> pl.Series:
     """A column of dates as a Datetime, or of day numbers as they are."""
     if not cells.dtype.is_temporal():
-        text = trim(cells).str.strip_suffix(".0")
-        if text.str.contains(r"^(19|20)\d{6}$").all(ignore_nulls=False):
-            return _from_dates(text, options, log)
+        serial = trim(cells).str.replace(",", ".").cast(pl.Float64, strict=False)
+        if serial.is_between(30_000, 70_000).all(ignore_nulls=False):
+            log.note("Dates are a spreadsheet's day numbers.")
+            milliseconds = ((serial - _SERIAL_1970) * 86_400_000).round().cast(pl.Int64)
+            return (milliseconds * _UNITS["ms"]).cast(DATETIME)
     return times(cells, None, options, log)
 
 
@@ -191,7 +205,7 @@ def _from_dates(text: pl.Series, options: Options, log: Log) -> pl.Series:
     if rivals:
         doubt = f"the date {show(first)} may be in the order '{order}' or '{rivals[0]}'"
         if len(distinct) > 1 or not options.alone:
-            raise BadCell(0, f"{doubt}; say which with {flag('date_order')}")
+            raise BadCell(text, 0, f"{doubt}; say which with {flag('date_order')}")
         log.note(
             f"Warning: {doubt}. It is read as {dates[0]}; with one day the signs are the same "
             f"either way, and {flag('date_order')} settles it."
