@@ -1,6 +1,7 @@
 """Trades into time order, and fills into orders."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -10,6 +11,7 @@ from ._messages import Log, count, flag
 from ._times import DATETIME, DAY, DURATION, SECOND
 
 _COLUMNS = ("sign", "time", "size", "price", "trader", "venue")
+_BATCH = 2**16  # orders
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,21 +108,26 @@ def merge_fills(table: pl.DataFrame) -> pl.DataFrame:
     keys = [name for name in ("time", "sign", "trader", "venue", "day") if name in table]
     differs = pl.any_horizontal(pl.col(keys).ne_missing(pl.col(keys).shift()))
     first = table.select(differs).to_series()
-    orders = table.filter(first)
-    if "size" not in table or orders.height == table.height:
-        return orders
-    # Only the later fills need adding up, each to the order that it continues.
-    later = table.select(pl.col("^(size|price)$")).filter(~first)
-    owner = (~first).arg_true().to_numpy() - np.arange(1, later.height + 1)
-    sizes = later["size"].to_numpy()
-    total = orders["size"].to_numpy() + np.bincount(owner, sizes, orders.height)
-    if "price" in table:
+    if "size" not in table:
+        return table.filter(first)
+    # In batches the temporary arrays fit in the cache, and reuse their memory.
+    cuts = [*first.arg_true().gather_every(_BATCH), table.height]
+    sums = pl.concat(_add_up(table[a:b], first[a:b]) for a, b in pairwise(cuts))
+    return table.drop(sums.columns).filter(first).hstack(sums)
+
+
+def _add_up(fills: pl.DataFrame, first: pl.Series) -> pl.DataFrame:
+    """The size and mean price of each order, given which fills are the first of theirs."""
+    is_first, size = first.to_numpy(), fills["size"].to_numpy()
+    order = np.cumsum(is_first) - 1
+    sums = {"size": np.bincount(order, size)}
+    if "price" in fills:
         # Averaging the differences from the first price keeps a constant price exact.
-        price = orders["price"].to_numpy()
-        shift = np.bincount(owner, sizes * (later["price"].to_numpy() - price[owner]), len(total))
-        mean = price + np.nan_to_num(shift / total, copy=False)
-        orders = orders.with_columns(price=pl.Series(mean, nan_to_null=True))
-    return orders.with_columns(size=pl.Series(total, nan_to_null=True))
+        price = fills["price"].to_numpy()
+        base = price.compress(is_first)
+        shift = np.bincount(order, size * (price - base[order])) / sums["size"]
+        sums["price"] = base + np.where(np.isnan(shift), 0, shift)
+    return pl.DataFrame(sums, nan_to_null=True)
 
 
 def to_orders(table: pl.DataFrame, merge: bool, log: Log) -> pl.DataFrame:

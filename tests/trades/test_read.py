@@ -193,6 +193,13 @@ def test_merging(file):
     assert repr(t).startswith("8 trades (7 buys, 1 sell) in 6 orders, from trades.csv")
 
 
+def test_merging_a_long_table():
+    fills = pl.select(time=pl.int_range(600_000) // 3, sign=1, size=2, price=0.1)
+    orders = read(fills).table
+    assert orders["time"].equals(pl.int_range(200_000, eager=True))
+    assert orders.select("size", "price").unique().rows() == [(6, 0.1)]
+
+
 @pytest.mark.parametrize("date", ["2024-03-01", "20240301"])
 def test_dates_alone_do_not_merge(file, date):
     assert read(file(f"time,side\n{date},B\n{date},B\n")).orders == 2
