@@ -31,15 +31,15 @@ LAGS = np.unique(np.geomspace(1, 1e4, 49).round().astype(int))  # 45 lags
 STEPS = 20_000_000
 
 
-def seconds(*calls: Callable[[], object], repeats: int = 5) -> list[float]:
-    """The best time of each call. They take turns, so that a busy moment slows them alike."""
+def seconds(*calls: Callable[[], object], repeats: int = 9) -> list[float]:
+    """The median time of each call. They take turns, so that a busy spell slows them alike."""
     times = np.empty((repeats + 1, len(calls)))
     for row in times:
         for i, call in enumerate(calls):
             start = time.perf_counter()
             call()
             row[i] = time.perf_counter() - start
-    return list(times[1:].min(axis=0))  # The first round compiles.
+    return list(np.median(times[1:], axis=0))  # The first round compiles.
 
 
 def show(name: str, value: float, target: str, detail: str = "") -> None:

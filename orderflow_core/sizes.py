@@ -18,7 +18,7 @@ _LONGEST = 2.0**61  # Longer orders are stored as this, which no run can use up.
 
 
 class Sizes(ABC):
-    """What the four laws have in common."""
+    """What the four laws have in common. Each also has a ``mean``."""
 
     if TYPE_CHECKING:
 
@@ -274,7 +274,7 @@ class Empirical(Sizes):
 
     def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
         piece = rng.random(size) * self._totals[0]
-        return self._sorted[-np.searchsorted(self._totals[::-1], piece, side="right")]
+        return np.asarray(self._sorted[-np.searchsorted(self._totals[::-1], piece, side="right")])
 
 
 def _lengths(l: ArrayLike) -> Floats:

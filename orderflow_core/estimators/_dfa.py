@@ -118,7 +118,7 @@ def mean_squares(values: NDArray[Any], widths: Ints, order: int) -> Floats:
                         _linear_residuals(part, width) if linear else _residuals(part, width, order)
                     )
             advance(end - begin)
-    return totals / (2 * (profile.size // widths * widths))
+    return np.asarray(totals / (2 * (profile.size // widths * widths)))
 
 
 def _residuals(profile: Floats, width: int, order: int) -> float:

@@ -58,12 +58,12 @@ def _unbiased(product: np.uint64, n: np.uint64, key: np.uint64, step: int) -> np
 def fill_picks(picks: NDArray[np.uint32], n: int, key: np.uint64, step: int) -> None:
     """Uniform picks, two from each draw. `step` and the length of `picks` are even."""
     pairs = picks.view(np.uint64)
-    doubtful = np.False_
+    doubtful = False
     for i in range(pairs.size):
         bits = random_bits(key, step // 2 + i)
         first, second = (bits & _LOW) * U(np.uint32(n)), (bits >> U(32)) * U(np.uint32(n))
         pairs[i] = (first >> U(32)) | (second & ~_LOW)
-        doubtful |= ((first & _LOW) < U(n)) | ((second & _LOW) < U(n))
+        doubtful |= bool(min(first & _LOW, second & _LOW) < U(n))
     if doubtful:  # Kept out of the loop above, so that it vectorises.
         for i in range(picks.size):
             bits = random_bits(key, (step + i) // 2) >> U(32 * (i % 2))

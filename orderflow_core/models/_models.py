@@ -203,7 +203,8 @@ class LambdaModel(_Model):
     """Hidden orders arrive at random, so that their number N(t) fluctuates (Section IV).
 
     A step adds an order, for certain if there is none and otherwise with probability `rate`,
-    and then executes a piece of one order picked at random.
+    and then executes a piece of one order picked at random. It has the same ``simulate``
+    and ``measure`` as the fixed-N model.
 
     Parameters
     ----------

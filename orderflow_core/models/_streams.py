@@ -10,7 +10,6 @@ from ..sizes import Sizes
 from . import _kernels
 
 CHUNK = 2**20  # Steps between returns to Python: a few milliseconds.
-_SUPPLY = 2**17  # New orders made at a time.
 
 
 def length_table(sizes: Sizes) -> NDArray[np.int32]:
@@ -34,7 +33,8 @@ class Stream(ABC):
         """Run for as many steps as `signs` holds."""
         while signs.size:
             if self.orders.size < min(signs.size, _kernels.BLOCK):
-                self._resupply(min(signs.size, _SUPPLY))
+                # Usually enough for the whole chunk: each return to Python holds up other threads.
+                self._resupply(min(signs.size, signs.size // 2 + _kernels.BLOCK))
             steps, used = self._advance(signs, ids, active)
             self.step += steps
             self.arrived += used

@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: book test lint lab handouts bench data test-browser test-delivery clean
+
+book: $(INSTALLED)
+	$(BIN)/orderflow book .
+
+test: $(INSTALLED)
+	$(BIN)/pytest
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+lab: $(INSTALLED)
+	$(BIN)/jupyter lab chapters
+
+handouts: $(INSTALLED)
+	$(BIN)/python -m orderflow_core.book._notebooks chapters _build/handouts
+
+bench: $(INSTALLED)
+	$(BIN)/python benchmarks/run.py
+
+data: $(INSTALLED)
+	$(BIN)/python chapters/data/make.py
+
+test-browser: book
+	$(BIN)/pytest tests/browser
+
+test-delivery: book handouts
+	$(BIN)/pytest tests/delivery
+
+clean:
+	rm -rf _build
+
+# The settings make this environment's JupyterLab, and no other, open chapters as notebooks.
+$(INSTALLED): requirements.txt pyproject.toml .jupyter/overrides.json
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
+	mkdir -p .venv/share/jupyter/lab/settings
+	cp .jupyter/overrides.json .venv/share/jupyter/lab/settings/
+	touch $@

@@ -1,0 +1,113 @@
+"""The `orderflow` command. Slow imports wait until a command runs, so that --help does not."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+__all__ = ["main"]
+
+# The options of trades.read that are plain text: (placeholder, help).
+_READ_OPTIONS = {
+    "format": ("NAME", "table, signs, binance-aggtrades, binance-trades or lobster"),
+    "columns": ("PAIRS", "columns by name or number, such as 'side=Dir,time=2,trader=Account'"),
+    "buy": ("VALUE", "the value in the side column that means that the aggressor bought"),
+    "symbol": ("NAME", "the instrument to keep, if there are several"),
+    "infer": ("RULE", "infer the signs from prices: lee-ready or tick"),
+    "encoding": ("NAME", "the text encoding, such as cp1251"),
+    "separator": ("CHAR", "the character between fields, or 'tab'"),
+    "decimal": ("CHAR", "the decimal mark: '.' or ','"),
+    "date_order": ("ORDER", "how to read 01/02/2024: dmy, mdy or ymd"),
+    "time_unit": ("UNIT", "the unit of times that are numbers: s, ms, us or ns"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{_one_line(message)}; see '{self.prog} --help'\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    arguments = _parser().parse_args(argv)
+    try:
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # As with `| head`. Keep Python from reporting it again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError, RuntimeError, MemoryError) as error:
+        print(_one_line(str(error) or "out of memory"), file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _one_line(message: str) -> str:
+    return "orderflow: " + "".join(c if c.isprintable() else " " for c in message)
+
+
+def _parser() -> argparse.ArgumentParser:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Some consoles cannot print Greek.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    parser = _Parser(prog="orderflow", description="Long memory in the signs of trades.")
+    commands = parser.add_subparsers(required=True, metavar="{analyze,book}")
+
+    about = "measure the memory of the signs in a file of trades"
+    analyze = commands.add_parser("analyze", help=about, description=about, allow_abbrev=False)
+    analyze.set_defaults(run=_analyze)
+    analyze.add_argument(
+        "files", nargs="+", metavar="FILE", help="CSV, TSV or Parquet; may be zipped"
+    )
+    analyze.add_argument("--json", action="store_true", help="print one JSON object")
+    analyze.add_argument(
+        "--plot", type=Path, metavar="OUT.png", help="draw four panels (or .pdf, .svg)"
+    )
+    analyze.add_argument("--no-merge", action="store_true", help="count each fill as an order")
+    guesses = analyze.add_argument_group("to override the reader's guesses")
+    for name, (placeholder, text) in _READ_OPTIONS.items():
+        guesses.add_argument(f"--{name.replace('_', '-')}", metavar=placeholder, help=text)
+    guesses.add_argument("--quotes", nargs="+", metavar="FILE", help="bids and asks for lee-ready")
+
+    about = "write the book's sources to a folder and build them; no file is overwritten"
+    book = commands.add_parser("book", help=about, description=about, allow_abbrev=False)
+    book.set_defaults(run=_book)
+    book.add_argument("folder", type=Path, metavar="DIR", help="made if it does not exist")
+    book.add_argument("--no-build", action="store_true", help="only write the sources")
+    return parser
+
+
+def _analyze(arguments: argparse.Namespace) -> None:
+    # Checked before the reading, which can be long.
+    if (plot := arguments.plot) is not None:
+        if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
+            raise ValueError(f"--plot must name a .png, .pdf or .svg file, got {plot}")
+        if not plot.parent.is_dir():
+            raise ValueError(f"--plot names the folder {plot.parent}, which does not exist")
+    from . import trades
+
+    options = {name: getattr(arguments, name) for name in (*_READ_OPTIONS, "quotes")}
+    report = trades.analyze(trades.read(arguments.files, merge=not arguments.no_merge, **options))
+    if plot is not None:
+        report.plot().savefig(plot)
+    print(json.dumps(report.to_dict(), allow_nan=False) if arguments.json else report)
+
+
+def _book(arguments: argparse.Namespace) -> None:
+    from .book._build import build
+    from .book._sources import write_sources
+
+    if arguments.folder.exists() and not arguments.folder.is_dir():
+        raise ValueError(f"DIR must be a folder, but {arguments.folder} is a file")
+    for path in write_sources(arguments.folder):
+        print(f"Kept your {path}, which differs from the package's. Delete it to get that one.")
+    if arguments.no_build:
+        print(f"The sources are in {arguments.folder}")
+    else:
+        sys.stdout.flush()
+        print(f"Open {build(arguments.folder)}")
