@@ -52,7 +52,7 @@ def test_small_cases(name):
         assert time[-1] - time[0] == timedelta(seconds=expected["span_seconds"])
 
 
-@pytest.mark.skipif("ORDERFLOW_DATA" not in os.environ, reason="ORDERFLOW_DATA is not set")
+@pytest.mark.skipif(not os.environ.get("ORDERFLOW_DATA"), reason="ORDERFLOW_DATA is not set")
 @pytest.mark.parametrize(
     ("pattern", "counts", "acf"),
     [

@@ -12,7 +12,7 @@ import pytest
 from orderflow_core.trades import _samples, load_sample
 
 FILE, SIGNS = "signs-20240720.txt", b"1\n1\n-1\n"
-real = pytest.mark.skipif("ORDERFLOW_DATA" not in os.environ, reason="ORDERFLOW_DATA is not set")
+real = pytest.mark.skipif(not os.environ.get("ORDERFLOW_DATA"), reason="ORDERFLOW_DATA is not set")
 
 
 def acf(signs, lags):

@@ -1,0 +1,41 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    if not path:
+        pytest.fail("install Chromium, or set CHROMIUM to its path")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a page that may load only from `home`, and lists what goes wrong on it."""
+    contexts = []
+
+    def open_page(url, home="file://", **options):
+        contexts.append(browser.new_context(**options))
+        page, faults = contexts[-1].new_page(), []
+
+        def gate(route):
+            if route.request.url.startswith(home):
+                route.continue_()
+            else:
+                faults.append(f"outside request: {route.request.url}")
+                route.abort()
+
+        contexts[-1].route("**/*", gate)
+        page.on("console", lambda m: m.type == "error" and faults.append(f"{m.text} {m.location}"))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto(url)
+        return page, faults
+
+    yield open_page
+    for context in contexts:
+        context.close()

@@ -1,0 +1,110 @@
+"""The built book, opened from disk as a reader would open it."""
+
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+HTML = ROOT / "_build/html"
+SOURCES = {
+    path.relative_to(ROOT).with_suffix(".html").as_posix(): path.read_text()
+    for path in sorted(ROOT.glob("chapters/**/*.md"))
+    if ".ipynb_checkpoints" not in path.parts
+}
+PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True}
+INDEX = (HTML / "chapters/index.html").as_uri()
+
+
+def values(page, selector, expression):
+    return page.eval_on_selector_all(selector, f"all => all.map(e => {expression})")
+
+
+@pytest.mark.parametrize("name", [*SOURCES, "search.html", "genindex.html"])
+def test_page(open_page, name):
+    page, faults = open_page((HTML / name).as_uri(), **PHONE)
+    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate("document.querySelectorAll('details').forEach(e => e.open = true)")
+
+    assert all(values(page, "article .math", "!!e.querySelector('mjx-container')"))
+    assert page.locator("mjx-merror").count() == 0
+    assert not any(values(page, "article :is(p, td)", "/[$]|\\\\[a-z(]/.test(e.innerText)"))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+    weight = (HTML / name).stat().st_size
+    for url in set(values(page, "a[href], img", "e.href ?? e.src")):
+        parts = urlsplit(url)
+        if parts.scheme == "file":
+            target = Path(unquote(parts.path))
+            assert target.is_file(), url
+            assert not parts.fragment or f'id="{unquote(parts.fragment)}"' in target.read_text(), (
+                url
+            )
+            weight += target.stat().st_size * (target.suffix == ".png")
+    assert weight < 3e6
+
+    for alt, caption in values(
+        page, "article img", "[e.alt, e.closest('figure')?.querySelector('figcaption').textContent]"
+    ):
+        assert len(alt.split()) > 5
+        assert re.match("Simulation|Theory|Real data", (caption or "").strip()), alt
+    if "{code-cell}" in SOURCES.get(name, "")[:3000]:
+        assert page.locator("a[href$='.ipynb']").count() == 1
+    assert faults == []
+
+
+@pytest.mark.parametrize("name", [name for name, text in SOURCES.items() if "\nexplore(" in text])
+def test_every_slider_changes_its_picture(open_page, name):
+    page, faults = open_page((HTML / name).as_uri())
+    assert page.locator(".explorer").count() == SOURCES[name].count("\nexplore(")
+    for explorer in page.locator(".explorer-live").all():
+        picture, sliders = explorer.locator("img"), explorer.locator("input")
+        for i, slider in enumerate(sliders.all()):
+            seen = []
+            for key in ("Home", "ArrowRight", "End"):
+                slider.press(key)
+                seen.append((picture.screenshot(), explorer.locator("output").all_inner_texts()))
+            assert len({shot for shot, _ in seen}) == len({texts[i] for _, texts in seen}) == 3
+            assert len({(*texts[:i], *texts[i + 1 :]) for _, texts in seen}) == 1
+    assert faults == []
+
+
+def test_sliders_answer_to_touch(open_page):
+    page, _ = open_page(INDEX, **PHONE)
+    page.get_by_role("slider", name="α").tap(position={"x": 4, "y": 18})
+    expect(page.locator(".explorer output").first).to_have_text("1.2")
+
+
+def test_the_first_screen_holds_the_figure(open_page):
+    page, _ = open_page((HTML / "index.html").as_uri(), viewport={"width": 1366, "height": 768})
+    expect(page.locator(".explorer-live img")).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("printed", [False, True])
+def test_the_starting_frame_shows_without_javascript_and_in_print(open_page, printed):
+    page, _ = open_page(INDEX, java_script_enabled=printed)
+    if printed:
+        page.get_by_role("slider", name="α").press("End")
+        page.emulate_media(media="print")
+    expect(page.locator(".explorer-still img")).to_be_visible()
+    expect(page.locator(".explorer-still p")).to_have_text("α = 1.5, N = 5")
+    expect(page.locator(".explorer-live")).to_be_hidden()
+
+
+def test_the_menu_works_on_a_phone_in_the_dark(open_page):
+    page, faults = open_page(INDEX, color_scheme="dark", **PHONE)
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    page.locator(".primary-toggle:visible").tap()
+    page.locator("dialog[open]").get_by_role("link", name="7. Liquidity").tap()
+    page.wait_for_url("**/07-liquidity.html")
+    assert faults == []
+
+
+def test_search(open_page):
+    page, faults = open_page(INDEX)
+    page.locator(".search-button__button:visible").first.click()
+    page.keyboard.type("herding\n")
+    expect(page.locator("#search-results").get_by_text("Since 2005").first).to_be_visible()
+    assert faults == []

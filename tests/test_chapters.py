@@ -1,0 +1,89 @@
+"""The chapters' sources, their notebooks and their data. Nothing here builds the book."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from orderflow_core.book import measured
+from orderflow_core.book._notebooks import write_notebook
+
+ROOT = Path(__file__).parents[1]
+CHAPTERS = sorted(ROOT.glob("chapters/[0-9]*.md"))
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+def test_handouts_lose_the_solutions_and_nothing_else(chapter, tmp_path):
+    texts = []
+    for solutions in (True, False):
+        write_notebook(chapter, tmp_path / "a.ipynb", solutions)
+        cells = nbformat.read(tmp_path / "a.ipynb", 4).cells
+        texts.append("\n".join(cell.source for cell in cells))
+    whole, handout = texts
+    assert 2 <= whole.count("### Exercise") == handout.count("### Exercise") <= 4
+    assert whole.count("**Solution**") == whole.count("### Exercise")
+    assert whole.split("## Exercises")[0] == handout.split("## Exercises")[0]
+    assert not re.search(r"\*\*Solution|assert |print\(", handout.split("## Exercises")[1])
+    assert not re.search(r"^:::|\)=$|\]\(#|\.md\)", whole, re.M)
+
+
+def test_cells_pass_ruff(tmp_path):
+    for chapter in ROOT.glob("chapters/*.md"):
+        write_notebook(chapter, tmp_path / f"{chapter.stem}.ipynb")
+    # 92 columns fit the page without scrolling.
+    for task in (
+        ["check", "--select=E,F,B,NPY", "--ignore=E501,E741,E743,B018"],
+        ["format", "--diff"],
+    ):
+        command = [sys.executable, "-m", "ruff", *task, "--isolated", "--line-length=92", tmp_path]
+        done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_each_figure_of_the_paper_has_a_caption():
+    captions = re.findall(r"^> \*\*(.*?)\*\*", "".join(p.read_text() for p in CHAPTERS), re.M)
+    assert set(re.findall(r"Fig\. (\d)", " ".join(captions))) == set("12345678")
+
+
+@pytest.mark.parametrize(
+    ("stock", "venue", "trades", "orders", "acf", "alpha", "gamma"),
+    [
+        ("IBM", "on", 88_773, 66_130, [0.399, 0.048, 0.015], 2.14, 0.70),
+        ("IBM", "off", 37_004, 35_198, [0.263, 0.035, 0.014], 1.62, 0.60),
+        ("AIG", "on", 155_911, 85_238, [0.411, 0.051, 0.016], 2.38, 0.71),
+        ("AIG", "off", 49_797, 45_738, [0.416, 0.068, 0.037], 1.83, 0.48),
+        ("BAC", "on", 348_187, 182_647, [0.770, 0.518, 0.140], 2.30, 0.45),
+        ("BAC", "off", 216_053, 180_035, [0.504, 0.208, 0.061], 1.90, 0.46),
+    ],
+)
+def test_stored_statistics_match_an_independent_measurement(
+    stock, venue, trades, orders, acf, alpha, gamma
+):
+    stored = measured("scaling")["values"][stock][venue]
+    assert (stored["trades"], stored["orders"]) == (trades, orders)
+    assert stored["acf_at_1_10_100"] == pytest.approx(acf, abs=5e-4)
+    assert measured("sizes")["values"][stock][venue]["hill"]["alpha"] == pytest.approx(
+        alpha, abs=5e-3
+    )
+    # That measurement fixes the range of the scales but not their number, which moves γ a little.
+    assert stored["gamma"] == pytest.approx(gamma, abs=0.01)
+
+
+@pytest.mark.skipif(
+    not os.environ.get("ORDERFLOW_DATA"), reason="ORDERFLOW_DATA does not name the raw trades"
+)
+def test_stored_statistics_can_be_remade(tmp_path):
+    subprocess.run([sys.executable, ROOT / "chapters/data/make.py", tmp_path], check=True)
+    stored = sorted(ROOT.glob("chapters/data/*.json"))
+    assert [path.name for path in stored] == sorted(path.name for path in tmp_path.iterdir())
+    for path in stored:
+        remade = json.loads(
+            (tmp_path / path.name).read_text(),
+            parse_float=lambda text: pytest.approx(float(text), rel=1e-5),
+        )
+        assert json.loads(path.read_text()) == remade

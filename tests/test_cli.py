@@ -1,0 +1,97 @@
+import inspect
+import json
+import os
+import subprocess
+import sys
+from importlib import metadata
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from orderflow_core import cli, trades
+
+FILES = Path(__file__).parent / "trade-files"
+
+
+def run(capsys, *arguments):
+    try:
+        status = cli.main([str(argument) for argument in arguments])
+    except SystemExit as stop:
+        status = stop.code
+    return status, *capsys.readouterr()
+
+
+@pytest.mark.parametrize(("flags", "orders"), [((), 5), (("--no-merge",), 6)])
+def test_json_and_plot(capsys, tmp_path, flags, orders):
+    plot = tmp_path / "out.png"
+    status, out, err = run(
+        capsys, "analyze", FILES / "binance-trades.csv", "--json", "--plot", plot, *flags
+    )
+    expected = {"trades": 6, "orders": orders, "buys": 4, "sells": 2}
+    expected |= {"acf": {"lags": [], "values": []}, "hurst": None, "gamma": None, "alpha": None}
+    assert (status, err) == (0, "")
+    assert {key: json.loads(out)[key] for key in expected} == expected
+    with Image.open(plot) as image:
+        assert image.format == "PNG"
+
+
+def test_every_option_of_read_has_a_flag(capsys):
+    usage = run(capsys, "analyze", "--help")[1]
+    for name in set(inspect.signature(trades.read).parameters) - {"source", "merge"}:
+        assert f"--{name.replace('_', '-')} " in usage
+    assert "2 buys, 1 sell" in run(capsys, "analyze", FILES / "side-0-1.csv", "--buy", 1)[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["analyze", FILES / "candles.csv"], "bars"),
+        (["analyze", FILES], "folder"),
+        (["analyze", "no\nsuch.csv"], "such.csv"),
+        (["analyze", FILES / "two-symbols.csv"], "--symbol"),
+        (["analyze", FILES / "signs-only.txt", "--plot", FILES / "signs-only.txt"], ".png"),
+        (["analyze", FILES / "signs-only.txt", "--plot", "nowhere/a.png"], "does not exist"),
+        (["analyze"], "FILE"),
+        (["book", FILES / "candles.csv"], "must be a folder"),
+    ],
+)
+def test_errors_are_one_line(capsys, arguments, cause):
+    status, out, err = run(capsys, *arguments)
+    assert status != 0
+    assert (out, err.count("\n")) == ("", 1)
+    assert cause in err
+
+
+def test_help_imports_nothing_slow():
+    command = [sys.executable, "-X", "importtime", "-m", "orderflow_core", "analyze", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "--json" in done.stdout
+    assert "numpy" not in done.stderr
+
+
+def test_a_console_without_greek():
+    command = [sys.executable, "-m", "orderflow_core", "analyze", FILES / "signs-only.txt"]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert b"6 trades" in out
+
+
+def test_book_keeps_what_the_user_changed(capsys, tmp_path):
+    assert run(capsys, "book", tmp_path, "--no-build")[0] == 0
+    changed, deleted = tmp_path / "chapters/index.md", tmp_path / "chapters/data/signs.json"
+    changed.write_text("mine")
+    deleted.unlink()
+    status, out, _ = run(capsys, "book", tmp_path, "--no-build")
+    assert (status, changed.read_text(), deleted.exists()) == (0, "mine", True)
+    assert out.count("Kept") == 1
+    assert not (tmp_path / "_build").exists()
+
+
+def test_book_says_what_to_install(capsys, tmp_path, monkeypatch):
+    def missing(name):
+        raise metadata.PackageNotFoundError(name)
+
+    monkeypatch.setattr(metadata, "version", missing)
+    status, _, err = run(capsys, "book", tmp_path)
+    assert status == 1
+    assert "pip install '.[book]'" in err

@@ -1,0 +1,110 @@
+import base64
+import io
+import json
+import re
+from html import unescape
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from PIL import Image
+
+from orderflow_core.book import explore
+
+HOSTILE = '"><script>alert(1)</script>'
+
+
+@pytest.fixture
+def building(monkeypatch):
+    monkeypatch.setenv("ORDERFLOW_BUILDING_BOOK", "1")
+
+
+def line(alpha, n=1):
+    if alpha == "bad":
+        raise ZeroDivisionError("<b>no</b>")
+    plt.figure(figsize=(3, 2), layout="constrained")
+    plt.plot([0, n], [0, alpha], color="red")
+
+
+def pixels(uri):
+    png = base64.b64decode(re.search(r"base64,([^\"]+)", uri)[1])
+    return np.array(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
+
+
+def extent(uri):
+    """The height and width of the red line, in pixels."""
+    image = pixels(uri)
+    return np.ptp(np.nonzero(image[..., 0] - image[..., 1] > 100), axis=1)
+
+
+def test_frames_are_in_slider_order_on_axes_that_stay_put(building):
+    html = explore(line, alpha=[1, 4, 2], n=[1, 2], alt="A line")._repr_html_()
+    frames = json.loads(re.search(r"json\">(.*)</script>", html)[1])
+    sizes = np.array([extent(frame) for frame in frames])
+    expected = np.array([[a / 4, n / 2] for a in (1, 4, 2) for n in (1, 2)])
+    assert sizes == pytest.approx(expected * sizes.max(axis=0), abs=3)
+    assert f'<img alt="A line" src="{frames[2]}">' in html
+    assert "α = 4, N = 1" in html
+    assert plt.get_fignums() == []
+
+
+def test_text_stays_text(building):
+    def draw(x):
+        line(1)
+
+    html = explore(draw, x=[HOSTILE], labels={"x": HOSTILE}, alt=HOSTILE)._repr_html_()
+    assert html.count("<script") == 1
+    assert json.loads(unescape(re.search(r'data-texts="([^"]*)"', html)[1])) == [HOSTILE]
+
+
+def test_a_large_grid_is_refused_before_drawing(building):
+    with pytest.raises(ValueError, match="30 × 40 = 1,200 frames"):
+        explore(pytest.fail, alpha=range(30), n=range(40), alt="A line")
+
+
+def test_heavy_frames_are_refused(building):
+    def noise(n):
+        plt.figure(figsize=(10, 10)).add_axes((0, 0, 1, 1)).set(xlim=(0, 999), ylim=(0, 999))
+        plt.imshow(np.random.default_rng(n).random((1000, 1000)))
+
+    with pytest.raises(ValueError, match=r"4 frames take .* MB"):
+        explore(noise, n=range(4), alt="Noise")
+
+
+def test_a_failing_frame_fails_the_build(building):
+    with pytest.raises(ZeroDivisionError):
+        explore(line, alpha=[1, "bad"], alt="A line")
+
+
+def test_live_sliders_redraw_on_fixed_axes():
+    slider, view = explore(line, alpha=[1, 2, 4], start={"alpha": 1}, alt=HOSTILE).children
+    low = extent(view.value)[0]
+    slider.index = 2
+    assert extent(view.value)[0] == pytest.approx(4 * low, abs=12)
+    assert slider.description == "α"
+    assert "<script" not in view.value
+
+
+def test_live_sliders_show_an_error_and_recover():
+    slider, view = explore(line, alpha=[1, "bad"], alt="A line").children
+    first = view.value
+    slider.index = 1
+    assert "ZeroDivisionError: &lt;b&gt;no" in view.value
+    slider.index = 0
+    assert view.value == first
+    assert first.startswith("<img")
+
+
+@pytest.mark.parametrize(
+    ("draw", "options", "message"),
+    [
+        (line, {}, "at least one slider"),
+        (line, {"alpha": 1.5}, "alpha must be a list"),
+        (line, {"alpha": [1], "start": {"alpha": 2}}, "must be one of"),
+        (line, {"alpha": [1], "labels": {"beta": "b"}}, "must name sliders"),
+        (lambda alpha: None, {"alpha": [1]}, "made none"),
+    ],
+)
+def test_bad_arguments(building, draw, options, message):
+    with pytest.raises(ValueError, match=message):
+        explore(draw, alt="A line", **options)
