@@ -23,8 +23,10 @@ class DFA:
 
     Attributes
     ----------
-    scales, fluctuation
-        The window lengths, and the root-mean-square residual F at each.
+    scales
+        The window lengths.
+    fluctuation
+        The root-mean-square residual F at each.
     hurst
         H, the least-squares slope of log F against log scale.
     """

@@ -40,8 +40,10 @@ class Measurement:
 
     Attributes
     ----------
-    lags, acf
-        The lags asked for, and the mean product of signs that far apart.
+    lags
+        The lags asked for.
+    acf
+        The mean product of signs that far apart.
     stderr
         The standard error of `acf`, from the spread between runs. None for one run.
     mean_active

@@ -23,12 +23,16 @@ class Trades:
     table : polars.DataFrame
         One row for each order, in time order: ``sign`` (+1 if the aggressor bought, -1 if it
         sold) and, where known, ``time``, ``size``, ``price``, ``trader`` and ``venue``.
-    buys, sells : int
-        The numbers of trades kept, before merging.
+    buys : int
+        The number of buys kept, before merging.
+    sells : int
+        The number of sells kept, before merging.
     dropped : dict
         The number of trades left out, for each reason.
-    source, format : str
-        What was read, and as what.
+    source : str
+        What was read.
+    format : str
+        What it was read as.
     notes : tuple of str
         How the input was understood, and any warnings.
     """
