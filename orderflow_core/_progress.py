@@ -18,4 +18,5 @@ def progress_bar(
     from tqdm import tqdm  # Plain text works alike in a terminal and in a notebook.
 
     with tqdm(total=total, unit=unit, unit_scale=True, delay=0 if show else 1, leave=False) as bar:
-        yield bar.update
+        # Skipping the last update spares a bar for short work that only waited for the compiler.
+        yield lambda done: bar.n + done < total and bar.update(done)

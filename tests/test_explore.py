@@ -59,7 +59,7 @@ def test_text_stays_text(building):
 
 def test_a_large_grid_is_refused_before_drawing(building):
     with pytest.raises(ValueError, match="30 × 40 = 1,200 frames"):
-        explore(pytest.fail, alpha=range(30), n=range(40), alt="A line")
+        explore(lambda **_: pytest.fail("drawn"), alpha=range(30), n=range(40), alt="A line")
 
 
 def test_heavy_frames_are_refused(building):
@@ -77,7 +77,7 @@ def test_a_failing_frame_fails_the_build(building):
 
 
 def test_live_sliders_redraw_on_fixed_axes():
-    slider, view = explore(line, alpha=[1, 2, 4], start={"alpha": 1}, alt=HOSTILE).children
+    slider, view = explore(line, alpha=[1 + 1e-15, 2, 4], start={"alpha": 1}, alt=HOSTILE).children
     low = extent(view.value)[0]
     slider.index = 2
     assert extent(view.value)[0] == pytest.approx(4 * low, abs=12)
@@ -102,9 +102,10 @@ def test_live_sliders_show_an_error_and_recover():
         (line, {"alpha": 1.5}, "alpha must be a list"),
         (line, {"alpha": [1], "start": {"alpha": 2}}, "must be one of"),
         (line, {"alpha": [1], "labels": {"beta": "b"}}, "must name sliders"),
+        (line, {"alfa": [1]}, r"must take the sliders \(alfa\)"),
         (lambda alpha: None, {"alpha": [1]}, "made none"),
     ],
 )
 def test_bad_arguments(building, draw, options, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises((ValueError, TypeError), match=message):
         explore(draw, alt="A line", **options)

@@ -1,5 +1,6 @@
 """Sliders: live under a kernel, and drawn in advance for the built book."""
 
+import inspect
 import json
 import math
 import numbers
@@ -76,7 +77,7 @@ def explore(
         The sliders' labels, by name. By default ``alpha``, ``beta``, ``gamma``, ``tau``,
         ``rate``, ``n`` and ``length`` appear as α, β, γ, τ, λ, N and L.
     **sliders
-        The values that each argument can take.
+        The values that each argument can take, listed in full: not a (low, high, step).
 
     Examples
     --------
@@ -96,6 +97,11 @@ def explore(
         raise ValueError(
             f"start and labels must name sliders ({', '.join(sliders)}), got {unknown}"
         )
+    try:
+        inspect.signature(draw).bind(**sliders)
+    except TypeError as error:
+        names = ", ".join(sliders)
+        raise TypeError(f"draw must take the sliders ({names}) by name: {error}") from None
     made = [_slider(name, values, start, labels) for name, values in sliders.items()]
     return (_static if BUILDING_BOOK in os.environ else _live)(draw, made, alt)
 
@@ -106,9 +112,16 @@ def _slider(
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
     if not values:
         raise ValueError(f"{name} must be a list of values for its slider, got {given!r}")
-    if name in start and start[name] not in values:
-        raise ValueError(f"start[{name!r}] must be one of {values}, got {start[name]!r}")
-    position = values.index(start[name]) if name in start else (len(values) - 1) // 2
+    position = (len(values) - 1) // 2
+    if name in start:
+        # Compared as shown, so that 1.7 finds the 1.7000000000000002 of a linspace.
+        texts = [_text(value) for value in values]
+        if start[name] in values:
+            position = values.index(start[name])
+        elif _text(start[name]) in texts:
+            position = texts.index(_text(start[name]))
+        else:
+            raise ValueError(f"start[{name!r}] must be one of {texts}, got {start[name]!r}")
     return _Slider(name, labels.get(name, _SYMBOLS.get(name, name)), values, position)
 
 

@@ -12,7 +12,7 @@ from ..estimators import acf, hill, run_lengths
 from . import _direct, _memory
 from ._messages import show
 from ._orders import Trades
-from ._report import Report
+from ._report import LEVEL, Report
 
 _FOR_ACF, _FOR_MEMORY = 100, 1000  # The fewest orders that give a figure worth printing.
 _MOST_VENUES = 20
@@ -49,6 +49,11 @@ def analyze(trades: Trades) -> Report:
     figures = _signs(trades.signs, notes) | _sizes(trades.table, notes)
     if "trader" in trades.table:
         figures["direct"] = _traders(trades.table, figures["acf"]["lags"], notes)
+        if figures["direct"]["traders"] == 1:
+            notes.append(
+                "Warning: only one trader is named, so these may be one account's fills, and the "
+                "direct test says nothing about the market."
+            )
     return Report(
         source=trades.source,
         format=trades.format,
@@ -88,9 +93,22 @@ def _signs(signs: _memory.Signs, notes: list[str]) -> dict[str, Any]:
         rho = acf(signs, lags)
         found["acf"] = {"lags": lags.tolist(), "values": rho.tolist()}
         found["p_shuffled"] = _memory.against_shuffled(signs)
+        if rho[0] < min(-0.2, -4 / np.sqrt(signs.size)):
+            notes.append(
+                "Warning: the signs tend to alternate, which real order flow rarely does. The "
+                "stamps may be too coarse for merging (try --no-merge), each trade may be listed "
+                "for both its sides, or the signs may be wrongly inferred."
+            )
+    with _attempt("test against short memory", notes):
+        _require(signs, _FOR_MEMORY)
+        found["p_short_memory"], found["short_memory_horizon"] = _memory.against_short_memory(
+            signs, rho
+        )
     with _attempt("Hurst exponent H, and no γ", notes):
         _require(signs, _FOR_MEMORY)
         fit, (low, high) = _memory.hurst(signs)
+        if found.get("p_short_memory", 1) >= LEVEL:
+            low = min(low, 0.5)  # A slow exponential decay can look like any H to DFA.
         found |= {
             "hurst": fit.hurst,
             "gamma": fit.gamma,
@@ -103,11 +121,6 @@ def _signs(signs: _memory.Signs, notes: list[str]) -> dict[str, Any]:
                 "Warning: H is 1 or more, which no stationary series gives, so γ means nothing "
                 "here. The rows may be sorted by side, or a few very long runs may dominate."
             )
-    with _attempt("test against short memory", notes):
-        _require(signs, _FOR_MEMORY)
-        found["p_short_memory"], found["short_memory_horizon"] = _memory.against_short_memory(
-            signs, rho
-        )
     return found
 
 

@@ -13,7 +13,7 @@ from ._messages import count, printable, show
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LEVEL = 0.01  # The significance level of both tests.
+LEVEL = 0.01  # The significance level of both tests.
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -112,8 +112,8 @@ class Report:
             )
             yield (
                 "These intervals aim at 95%. In simulations of 100,000 orders they held the truth "
-                "over 90% of the time with up to 5 hidden orders at once, and over 70% with 50. "
-                "Short series with weak memory do worse."
+                "over 90% of the time, or over 70% when 50 hidden orders were at work at once. "
+                "Shorter series with weak memory do worse."
             )
         yield (
             f"{count(self.runs['count'], 'run')} of one sign, of mean length "
@@ -122,14 +122,14 @@ class Report:
 
     def _verdicts(self) -> Iterator[str]:
         if self.p_shuffled is not None:
-            can = "can" if self.p_shuffled < _LEVEL else "cannot"
+            can = "can" if self.p_shuffled < LEVEL else "cannot"
             yield f"The signs {can} be told from shuffled ones ({_chance(self.p_shuffled)})."
         if self.p_short_memory is not None:
             short = (
                 f"a short one that fades within {count(self.short_memory_horizon or 1, 'order')}"
             )
             chance = _chance(self.p_short_memory)
-            if self.p_short_memory < _LEVEL:
+            if self.p_short_memory < LEVEL:
                 yield (
                     f"Their memory can be told from {short} ({chance}). Long memory would do "
                     "that, but so would a slow drift in the share of buys."

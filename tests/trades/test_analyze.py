@@ -37,6 +37,20 @@ def test_short_memory_is_not_taken_for_long():
     assert at_most([r.p_short_memory < 0.01 for r in found], 0.01)
 
 
+def test_a_slow_short_memory_keeps_gamma_of_one_in_the_interval():
+    found = reports(of.Geometric(50), 5)
+    assert np.median([r.gamma for r in found]) < 0.5  # DFA alone is fooled.
+    assert at_most([r.gamma_interval[1] < 1 for r in found], 0.05)
+
+
+def test_warnings_for_input_that_cannot_be_a_market():
+    sign = np.random.default_rng(5).choice([-1, 1], 2000)
+    both_sides = analyze(sign=np.column_stack([sign, -sign]).ravel(), trader=["me"] * 4000)
+    assert "tend to alternate" in " ".join(both_sides.notes)
+    assert "only one trader" in " ".join(both_sides.notes)
+    assert "Warning" not in " ".join(analyze(sign=sign, trader=np.arange(2000) % 2).notes)
+
+
 def test_p_values_are_uniform_for_a_biased_coin():
     rng = np.random.default_rng(0)
     found = [analyze(sign=rng.choice([-1, 1], 3000, p=[0.3, 0.7])) for _ in range(150)]
