@@ -27,7 +27,7 @@ _NAMES = {
     "price": """price tradeprice execprice executionprice fillprice lastpx px lastprice last preis
         kurs prix precio""",
     "symbol": """symbol ticker sym symroot instrument instrumentname instrumentid pair productid
-        product isin ric security stock contract""",
+        product isin ric security stock contract permno cusip coin asset market""",
     "trader": """trader traderid account accountid member memberid broker brokerid participant
         client clientid user userid agent agentid firm""",
     "venue": "venue exchange ex exch mic marketcenter publisherid",
@@ -37,6 +37,18 @@ _NAMES = {
 NAMES = {role: names.split() for role, names in _NAMES.items()}
 # These name the side only if they hold words such as buy and sell.
 _MAYBE_SIDE = ("type", "tradetype", "ordertype", "transactiontype", "action", "taker")
+# These may tell trades from other rows.
+_KINDS = {
+    "status": ("status", "orderstatus", "state"),
+    "kind": ("type", "eventtype", "event", "messagetype", "msgtype", "ticktype", "recordtype"),
+}
+TRADE_WORDS = {
+    *("trade", "trades", "match", "lastmatch", "last", "fill", "filled", "execution", "executed"),
+    *("partialfill", "partiallyfilled", "partfilled"),
+}
+NO_TRADE_WORDS = {"quote", "received", "cancel", "canceled", "cancelled", "rejected", "expired"}
+# Where no row is called a trade, these may describe trades: their side, or a position's state.
+BOOK_WORDS = {"bid", "ask", "bestbid", "bestask", "open", "new", "pending", "change", "done"}
 _BARS = {"open", "high", "low", "close"}
 _KNOWN = {name for names in NAMES.values() for name in names} | _BARS
 
@@ -48,6 +60,7 @@ class Layout:
     format: str
     columns: dict[str, int]
     side_name: str = "side"  # the name that tells how to read the side
+    doubt: str = ""  # a warning, if the format is only likely
 
 
 _LOBSTER = "LOBSTER messages"
@@ -154,6 +167,7 @@ def _guess(names: Sequence[str], sample: Sequence[Sequence[str]], options: Optio
     for position in (keys.index(name) for name in _MAYBE_SIDE if name in keys):
         if any(is_side(row[position], words_only=True) for row in sample):
             columns.setdefault("side", position)
+    columns |= _by_content(keys, sample, columns)
     side_name = keys[columns["side"]] if "side" in columns else "side"
     table = Layout("table", columns, side_name)
     if options.format == "table":
@@ -170,17 +184,80 @@ def _guess(names: Sequence[str], sample: Sequence[Sequence[str]], options: Optio
     if (
         event is not None
         and side_name in ("direction", "dir", "side")
-        and ("orderid" in keys or found == "lobster")
         and all(re.fullmatch(r"\s*([1-7](\.0)?)?\s*", row[event]) for row in sample[:3])
     ):
-        return Layout(_LOBSTER, {**columns, "event": event}, "restingside")
+        lobster = Layout(_LOBSTER, {**columns, "event": event}, "restingside")
+        if "orderid" in keys or found == "lobster":
+            return lobster
+        if _like_lobster(sample, lobster.columns):
+            doubt = (
+                "Warning: the columns look like LOBSTER's, so only types 4 and 5 are trades. If "
+                f"they are not, set {flag('format')} to 'table'."
+            )
+            return replace(lobster, doubt=doubt)
+    if side_name == "side":
+        both = {"makerorderid", "takerorderid"} <= {*keys}
+        matches = event is not None and any(row[event] == "match" for row in sample)
+        if "productid" in keys and (both or matches):
+            return Layout("Coinbase matches", columns, "makerside")
+        if both:  # other exchanges use these names beside the taker's side
+            doubt = (
+                "Warning: if these are Coinbase's matches, the side is the maker's; set "
+                f"{flag('buy')} to 'sell'."
+            )
+            table = replace(table, doubt=doubt)
     if {"tsevent", "action", "side"} <= {*keys}:
         return Layout("Databento", {**columns, "action": keys.index("action")}, "databento")
     if {"exchange", "symbol", "localtimestamp", "amount"} <= {*keys}:
         return replace(table, format="Tardis trades")
     if side_name == "isbuyermaker" and {"aggtradeid", "quoteqty"} & {*keys}:
         return replace(table, format=f"Binance {'aggTrades' if 'aggtradeid' in keys else 'trades'}")
+    if "tradeid" in keys and "time" in columns:
+        return replace(table, columns={**columns, "id": keys.index("tradeid")})
     return table
+
+
+def _by_content(
+    keys: list[str], sample: Sequence[Sequence[str]], columns: dict[str, int]
+) -> dict[str, int]:
+    """The columns whose names do not settle their roles, though their first cells do."""
+
+    def holds(position: int, pattern: str) -> bool:
+        return all(re.fullmatch(pattern, row[position].strip()) for row in sample[:3])
+
+    found = {}
+    words = TRADE_WORDS | NO_TRADE_WORDS | BOOK_WORDS
+    for role, usual in _KINDS.items():
+        for i in (keys.index(name) for name in usual if name in keys):
+            # A status is taken whatever it holds at first, since a cancellation may come late.
+            if i != columns.get("side") and (
+                keys[i].endswith("status") or any(key(row[i]) in words for row in sample)
+            ):
+                found[role] = i
+                break
+    # pandas writes its index first, with no name.
+    if any(keys) and keys[0] in ("", "unnamed0") and holds(0, r"\d{4}-\d\d-\d\d.*|\d\d:\d\d.*"):
+        if "time" not in columns:
+            found["time"] = 0
+        elif "date" not in columns and holds(0, r"\d{4}-.*"):
+            found["date"] = 0
+    # Beside the quantity executed, an amount is its value in money.
+    if {"executed", "amount"} <= {*keys} and columns.get("size") == keys.index("amount"):
+        executed = keys.index("executed")
+        if holds(executed, r"\d[\d,]{0,8}(\.\d+)? ?[A-Za-z]*|[\d,.]+[A-Z]+"):
+            found["size"] = executed
+    return found
+
+
+def _like_lobster(sample: Sequence[Sequence[str]], columns: dict[str, int]) -> bool:
+    """Whether the rows are LOBSTER's but for their order numbers, and not all new orders."""
+    roles = ("time", "event", "size", "size", "price", "side")
+    if not {*roles} <= columns.keys():
+        return False
+    rows = [[row[columns[role]] for role in roles] for row in sample]
+    return all(shape(row) == "lobster" for row in rows[:3]) and any(
+        row[1].strip().startswith(("3", "4", "5")) for row in rows
+    )
 
 
 def _find(name: str, names: Sequence[str]) -> int | None:
@@ -199,7 +276,7 @@ def _needed(columns: dict[str, int], names: Sequence[str], options: Options) -> 
     if options.of_quotes:
         if not {"time", "bid", "ask"} <= columns.keys():
             raise ValueError(f"quotes need a time, a bid and an ask, but {_listing(names)}; {how}")
-        unused = {"side", "size", "price", "trader", "venue", "action"}
+        unused = {"side", "size", "price", "trader", "venue", "action", "id", *_KINDS}
     elif options.infer:
         if "price" not in columns:
             raise ValueError(f"inferring signs needs a price, but {_listing(names)}; {how}")

@@ -23,6 +23,14 @@ def quote_rule(trades: pl.DataFrame) -> pl.Series:
     return trades.select(sign=sign.cast(pl.Int8)).to_series()
 
 
+def carry_quotes(rows: pl.DataFrame) -> pl.DataFrame:
+    """Give each row, in a table of trades and quotes in time order, the day's last bid and ask."""
+    standing = pl.col("bid", "ask").replace(0, None).forward_fill()
+    if rows.schema.get("time") == pl.Datetime:
+        return rows.with_columns(standing.over(pl.col("time").dt.date()))
+    return rows.with_columns(_daily(standing, rows))
+
+
 def with_quotes(trades: pl.DataFrame, quotes: pl.DataFrame) -> pl.DataFrame:
     """Add the last bid and ask strictly before each trade. Both tables are in time order."""
     standing = _daily(pl.col("bid", "ask").replace(0, None).forward_fill(), quotes)

@@ -8,10 +8,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ._messages import Log, count, flag
-from ._times import DATETIME, DAY, DURATION, SECOND
+from ._times import DATETIME, DAY, DURATION, SECOND, SERIALS
 
 _COLUMNS = ("sign", "time", "size", "price", "trader", "venue")
 _BATCH = 2**16  # orders
+_MANY = 50  # in fewer trades than this, stamps may be shared by chance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,6 +75,14 @@ def in_time_order(table: pl.DataFrame, log: Log) -> pl.DataFrame:
     keys = [name for name in ("day", "time") if name in table]
     if not keys or (len(keys) == 1 and table[keys[0]].is_sorted()):
         return table
+    if "id" in table:  # only the numbers of trades tell the order of ties in shuffled pages
+        ids = table["id"].cast(pl.String).cast(pl.Int64, strict=False)
+        if not ids.has_nulls() and ids.is_unique().all() and not ids.is_sorted():
+            by_id = table[ids.arg_sort()]
+            if by_id.select(keys).equals(by_id.select(keys).sort(keys)):
+                moved = int((ids != ids.sort()).sum())
+                log.tallies["Rows put in time order by their trade numbers"] += moved
+                return by_id
 
     def ranks() -> pl.Series:
         if len(keys) == 1:
@@ -81,7 +90,7 @@ def in_time_order(table: pl.DataFrame, log: Log) -> pl.DataFrame:
         return table.select(pl.struct(keys).rank("dense").cast(pl.Int64)).to_series()
 
     steps = ranks().diff()
-    if (steps < 0).sum() > 4 * (steps > 0).sum():
+    if (steps < 0).sum() > 2 * (steps > 0).sum():
         log.tallies["Rows reversed, because the newest came first"] += table.height
         table = table.reverse()
     if keys == ["time"] and table["time"].dtype == DURATION and (ranks() <= DAY).all():
@@ -134,6 +143,19 @@ def _add_up(fills: pl.DataFrame, first: pl.Series) -> pl.DataFrame:
     return pl.DataFrame(sums, nan_to_null=True)
 
 
+def _one_stamp_a_day(table: pl.DataFrame) -> bool:
+    """Whether the stamps are dates in disguise, such as midnights in another time zone."""
+    time = table["time"]
+    if "day" in table:
+        return table.n_unique(["day", "time"]) == table["day"].n_unique()
+    if time.dtype.is_temporal():
+        steps = time.to_physical().diff()
+        return ((steps == 0) | (steps >= DAY * 23 // 24)).all()  # clocks change by an hour
+    # Seconds since midnight have the same range, but rarely so many trades to each.
+    serials = (time.is_between(*SERIALS) & (time % 1 == 0)).all()
+    return serials and 10 * time.n_unique() <= len(time)
+
+
 def to_orders(table: pl.DataFrame, merge: bool, log: Log) -> pl.DataFrame:
     """Merge fills if that is wanted and the stamps allow it, and say what was done."""
 
@@ -148,13 +170,32 @@ def to_orders(table: pl.DataFrame, merge: bool, log: Log) -> pl.DataFrame:
         log.note(f"Fills are not merged, as asked: {inflated}.")
     elif "time" not in table or (table["time"].dtype == DATETIME and multiples_of(DAY)):
         log.note(f"There are no times of day, so nothing can be merged: {inflated}.")
+    elif table.height >= _MANY and all(map(_one_stamp_a_day, (table.head(10**4), table))):
+        log.note(
+            f"Warning: the stamps seem to be dates with no times of day, so nothing is merged: "
+            f"{inflated}."
+            + (
+                f" If they are seconds, give {flag('time_unit')}."
+                if table["time"].dtype.is_numeric()
+                else ""
+            )
+        )
     else:
         orders = merge_fills(table)
         log.note(
             f"Merging consecutive fills that share a stamp and a side made "
             f"{count(orders.height, 'order')} of {count(table.height, 'trade')}."
         )
-        if orders.height < table.height and multiples_of(SECOND):
+        # Orders of different traders or venues may well share a stamp.
+        keys = pl.col([name for name in ("time", "day", "trader", "venue") if name in orders])
+        tied = orders.select(pl.all_horizontal(keys.eq_missing(keys.shift())).sum()).item()
+        if table.height >= _MANY and orders.height < table.height and 2 * tied > orders.height:
+            log.note(
+                "Warning: the stamps are too coarse for this market. Most neighbouring orders "
+                "share one, so merging has joined separate orders and distorted the signs, which "
+                "now tend to alternate. Use merge=False (--no-merge)."
+            )
+        elif orders.height < table.height and multiples_of(SECOND):
             log.note(
                 "Warning: the stamps are whole seconds, so merging may join separate orders; "
                 "compare with merge=False (--no-merge)."

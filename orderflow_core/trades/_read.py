@@ -1,5 +1,6 @@
 """Files or frames in, signed orders out."""
 
+import io
 import os
 import sys
 import tempfile
@@ -54,9 +55,9 @@ def read(
     """Read trades, and give each the sign of its aggressor.
 
     The format is recognised from the content: Binance trades and aggTrades, LOBSTER messages,
-    Tardis, Databento, any table whose header names a side, or bare signs. Files may be delimited
-    text or Parquet, plain or compressed, up to 16 GB in all after decompression. Each option
-    overrides a guess.
+    Tardis, Databento, Coinbase matches, any table whose header names a side, or bare signs. Files
+    may be delimited text or Parquet, plain or compressed, up to 16 GB in all after decompression.
+    Each option overrides a guess.
 
     Parameters
     ----------
@@ -167,7 +168,7 @@ def _gather(source: Source, options: Options, log: Log) -> Part:
                 f"{show_all(symbols)}"
             )
         if not filled:
-            raise ValueError("no row is a trade")
+            raise ValueError(f"no row is a {'quote' if options.of_quotes else 'trade'}")
     formats = ", ".join(dict.fromkeys(part.format for part in filled))
     return Part(name, formats, _join(filled, log) if filled[1:] else filled[0].table, symbols)
 
@@ -182,13 +183,11 @@ def _parts(source: Any, options: Options, log: Log) -> Iterator[Part]:
         with _blame("data frame"):
             yield parse("data frame", pandas_sheet(source), options, log)
         return
-    paths = list(source) if isinstance(source, list | tuple | Iterator) else [source]
+    several = isinstance(source, list | tuple | Iterator) and not isinstance(source, io.IOBase)
+    paths = list(source) if several else [source]
     for path in paths:
         if not isinstance(path, str | os.PathLike):
-            raise TypeError(
-                "expected a path, a list of paths, or a pandas or Polars frame, "
-                f"not {type(path).__name__}"
-            )
+            raise TypeError(_wrong_source(path, several))
     if not paths:
         raise ValueError("the list of files is empty")
     with tempfile.TemporaryDirectory() as scratch:
@@ -198,6 +197,17 @@ def _parts(source: Any, options: Options, log: Log) -> Iterator[Part]:
             for name, plain in unpacker.files(given):
                 alone = options.alone and len(paths) == 1 and name == printable(given.name)
                 yield _file(name, plain, unpacker, replace(options, alone=alone), log)
+
+
+def _wrong_source(item: object, in_list: bool) -> str:
+    kind = f"{'a list of ' if in_list else ''}{type(item).__name__}"
+    if isinstance(item, io.IOBase):
+        advice = "give the file's path, or load it with polars.read_csv"
+    elif type(item).__name__.endswith("Frame"):
+        advice = "join the frames first, with polars.concat or pandas.concat"
+    else:
+        advice = "put bare signs in a frame, as in polars.DataFrame({'sign': signs})"
+    return f"expected a path, a list of paths, or a pandas or Polars frame, not {kind}; {advice}"
 
 
 def _file(name: str, path: Path, unpacker: Unpacker, options: Options, log: Log) -> Part:
@@ -287,6 +297,11 @@ def _quoted(trades: Part, source: Source, options: Options, log: Log) -> pl.Data
     aside = Log()
     options = replace(options, format="table", columns=columns, symbol=symbol, of_quotes=True)
     fills, quotes = trades.table, _gather(source, options, aside).table
+    if _clock(fills) == "dates" and _in_utc(log) != _in_utc(aside):
+        log.note(
+            f"Warning: only the {'trades' if _in_utc(log) else 'quotes'} have a time zone. Unless "
+            "the other times are in UTC, trades are matched with the wrong quotes."
+        )
     log.notes += [note for note in aside.notes if note not in log.notes]
     if _clock(fills) != _clock(quotes) or _calendar(fills) != _calendar(quotes):
         raise ValueError(
@@ -302,21 +317,54 @@ def _quoted(trades: Part, source: Source, options: Options, log: Log) -> pl.Data
     return with_quotes(fills, quotes)
 
 
+def _in_utc(log: Log) -> bool:
+    return any(note.startswith("Times are") and "in UTC" in note for note in log.notes)
+
+
+def _check_quotes(fills: pl.DataFrame, log: Log) -> None:
+    """Refuse or warn if the quotes cannot be those that the trades met."""
+    price, bid, ask = (
+        pl.col("price"),
+        pl.col("bid").replace(0, None),
+        pl.col("ask").replace(0, None),
+    )
+    quoted, scaled, outside = fills.select(
+        quoted=(bid + ask).count(),
+        scaled=((bid > 0) & (price > 0) & ~price.is_between(bid / 5, ask * 5)).mean() > 0.5,
+        outside=(~price.is_between(2 * bid - ask, 2 * ask - bid)).mean() > 0.5,
+    ).row(0)
+    if not quoted:
+        raise ValueError(
+            "no trade has a quote before it on its day; check the quotes' times and time zone"
+        )
+    if scaled:
+        raise ValueError(
+            "most prices differ from their quotes over fivefold; give both on the same scale"
+        )
+    if outside:
+        log.note(
+            "Warning: most trades lie over a spread outside their quotes, so the signs are "
+            "unreliable. Check that both have the same instrument, time zone and price scale."
+        )
+
+
 def _inferred(fills: pl.DataFrame, rule: str, log: Log) -> pl.Series:
     ticks = tick_rule(fills)
+    bias = (
+        "signs are inferred by the tick rule, which gets many wrong and biases the "
+        "autocorrelation, upwards or downwards"
+    )
     if rule == "tick":
-        log.note(
-            "Warning: signs are inferred by the tick rule, which gets many wrong and biases the "
-            "autocorrelation, upwards or downwards. Prefer true sides, or Lee-Ready with quotes."
-        )
+        log.note(f"Warning: {bias}. Prefer true sides, or Lee-Ready with quotes.")
         return ticks
     if "bid" not in fills or "ask" not in fills:
         raise ValueError(f"'lee-ready' needs {flag('quotes')}, or bid and ask columns")
-    if not (fills["bid"] + fills["ask"]).count():
-        raise ValueError("no trade has a quote before it on its day; check the quotes' times")
+    _check_quotes(fills, log)
     by_quote = quote_rule(fills)
     log.note(
         f"Signs are inferred by Lee-Ready, so some are wrong: {by_quote.count():,} from the "
         f"midpoint of the quote, and the tick rule for the other {by_quote.null_count():,}."
     )
+    if by_quote.null_count() > by_quote.count():
+        log.note(f"Warning: most {bias}. Check that the quotes cover the trades.")
     return by_quote.fill_null(ticks)

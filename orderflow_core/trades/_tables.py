@@ -7,7 +7,17 @@ from pathlib import PurePath
 
 import polars as pl
 
-from ._formats import NAMES, SECONDS_OF_DAY, Layout, key, recognise
+from ._formats import (
+    BOOK_WORDS,
+    NAMES,
+    NO_TRADE_WORDS,
+    SECONDS_OF_DAY,
+    TRADE_WORDS,
+    Layout,
+    key,
+    recognise,
+)
+from ._infer import carry_quotes
 from ._messages import BadCell, Log, flag, reject, show, show_all
 from ._numbers import numbers, trim
 from ._options import ROLES, Options
@@ -22,6 +32,11 @@ _FILE_NAME = re.compile(
 )
 # The chance that this many true sides all agree is negligible, even with long memory.
 _MANY_HIDDEN = 20
+# Columns that only an account's own history has.
+_PERSONAL = {
+    *("liquidity", "ismaker", "makertaker", "takerormaker"),
+    *("fee", "fees", "commission", "feesandorspread", "quantitytransacted"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,11 +52,16 @@ class Part:
 def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
     """Read a sheet's rows, or raise an error that says where they fail."""
     if not sheet.sample:
-        raise ValueError("there are no rows of data")
+        if options.alone:
+            raise ValueError("there are no rows of data")
+        log.tallies["Files with a header and no rows skipped"] += 1
+        return Part(name, "table", pl.DataFrame(), [])
     layout = recognise(sheet.names, sheet.sample, options)
     used = (f"{r} from {_column(sheet, layout.columns[r])}" for r in ROLES if r in layout.columns)
     log.note(f"{'Quotes' if options.of_quotes else 'Trades'} take their {', '.join(used)}.")
-    if {"liquidity", "ismaker", "makertaker", "takerormaker"} & set(map(key, sheet.names)):
+    if layout.doubt:
+        log.note(layout.doubt)
+    if _PERSONAL & set(map(key, sheet.names)):
         log.note("Warning: these look like one account's fills, whose side may be the maker's.")
     table = sheet.load(layout.columns)
     vendor = layout.format.startswith(("Binance", "LOBSTER"))
@@ -99,7 +119,26 @@ def _only_trades(table: pl.DataFrame, log: Log) -> pl.DataFrame:
     if "action" in table.columns:
         other = trim(table["action"]).str.to_uppercase().ne_missing("T")
         table = log.skip(table, other, "Messages other than trades")
+    for role in ("status", "kind"):
+        if role in table.columns:
+            other = _not_trades(table[role].cast(pl.String), log)
+            if role == "kind" and {"bid", "ask"} <= {*table.columns}:
+                table = table.with_columns(quote=other)  # these stay until they have been used
+            else:
+                table = log.skip(table, other, f"Rows whose {role} is not a trade's")
     return table
+
+
+def _not_trades(cells: pl.Series, log: Log) -> pl.Series:
+    """The rows whose type or status says that nothing was traded."""
+    words = {cell: key(cell) for cell in cells.unique(maintain_order=True).drop_nulls().head(1000)}
+    others = NO_TRADE_WORDS
+    if TRADE_WORDS & {*words.values()}:
+        others = others | BOOK_WORDS
+    unknown = [cell for cell, word in words.items() if word not in {"", *TRADE_WORDS, *others}]
+    if unknown and len(words) > 1:
+        log.note(f"Warning: rows marked {show_all(unknown)} are taken to be trades.")
+    return cells.is_in([cell for cell, word in words.items() if word in others]).fill_null(False)
 
 
 def _one_symbol(
@@ -126,7 +165,8 @@ def check_one_symbol(symbols: list[str]) -> None:
     """Refuse a mixture of instruments, whose autocorrelation would mean nothing."""
     if len({symbol.upper() for symbol in symbols}) > 1:
         raise ValueError(
-            f"there are several symbols ({show_all(symbols)}); pick one with {flag('symbol')}"
+            f"there are several symbols ({show_all(symbols)}); pick one with {flag('symbol')}, or "
+            f"if they are not instruments set {flag('columns')} to 'symbol='"
         )
 
 
@@ -162,17 +202,30 @@ def _typed(
         if role in table:
             typed[role] = _label(table[role], fold=role == "venue")
     typed |= _clock(table, day, options, log)
-    result = pl.DataFrame(typed)
+    result = pl.DataFrame(typed | {role: table[role] for role in ("id", "quote") if role in table})
 
     if "event" in table:
-        if "price" in result and (result["price"] % 1 == 0).all():
+        if "price" in result and _in_ten_thousandths(result["price"], sheet, layout):
             log.note("Prices are divided by 10,000, as LOBSTER stores them.")
             result = result.with_columns(pl.col("price") / 10_000)
         if "sign" in result:
             result = _without_hidden(result, table, day, log)
+    result = in_time_order(result, log).drop("id", strict=False)
+    if {"price", "bid", "ask"} <= {*result.columns}:
+        quote = result["price"].is_null() & (result["bid"].fill_null(result["ask"]).is_not_null())
+        if "quote" in result:
+            quote |= result.drop_in_place("quote")
+        if quote.any():
+            result = log.skip(carry_quotes(result), quote, "Rows that only give quotes")
     if "size" in result:
         result = log.drop(result, result["size"].eq_missing(0), "size of zero")
-    return in_time_order(result, log)
+    return result
+
+
+def _in_ten_thousandths(prices: pl.Series, sheet: Sheet, layout: Layout) -> bool:
+    """LOBSTER's prices are in dollars already if any has cents, or if none would reach 10 cents."""
+    cents = any(re.search(r"[.,]\d?[1-9]$", row[layout.columns["price"]]) for row in sheet.sample)
+    return not cents and (prices % 1 == 0).all() and (prices >= 1000).any()
 
 
 def _without_hidden(

@@ -27,6 +27,8 @@ _MARKS = {  # the mark of UTF-32 starts with that of UTF-16, so it comes first
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _REMARK = r"(?i)^\s*(#|```|\x1a|(grand |sub)?totals?\b|sum\b|summe\b|gesamt)"
+# What a spreadsheet writes in place of a value, such as ########, #N/A or #VALUE!.
+_CELL_ERROR = r"^\s*#(#+|N/?[AVD]|[A-Z/0]+[!?])\s*$"
 
 Rows = list[list[str]]
 
@@ -60,6 +62,18 @@ def text_sheet(path: Path, options: Options, log: Log) -> Sheet:
         names = [name.strip() for name in rows[header]]
     # A separator at the end of each line makes no column.
     names = names[: max(map(_width, [names, *sample]))]
+    if options.separator and len(names) < 2:
+        likely = _separator(lines, options)
+        if likely != separator and all(likely in "".join(row) for row in sample[:3] or [[]]):
+            raise ValueError(
+                f"{flag('separator')} is {show(separator)}, but the fields seem to be separated "
+                f"by {show(likely)}"
+            )
+    if header is not None and {*map(_width, sample)} == {len(names) + 1}:
+        raise ValueError(
+            f"line {first + 1}: the rows have one more field than the header; add a name for it "
+            "to the header, at the start if the rows begin with their own names or numbers"
+        )
     above = rows[: first if header is None else header]
     for line, row in enumerate(above, 1):
         if _width(row) == len(names) > 1 and all(map(str.strip, row[:2])) and _is_data(row):
@@ -192,6 +206,7 @@ class _Text:
         if table["first"].dtype == pl.String:
             remark = table["first"].str.contains(_REMARK).fill_null(False)
             if remark.any():
+                remark &= ~table["first"].str.contains(_CELL_ERROR)
                 # A trader may be called Total, but then the row has a side and a time of its own.
                 own = pl.repeat(True, table.height, eager=True)
                 for role in {"side", "time"} & columns.keys():
@@ -247,7 +262,9 @@ class _Text:
             return pl.Float64() if self.points else pl.String()
         if roles <= {"side"} and all(cell.lower() in ("true", "false") for cell in cells):
             return pl.Boolean()
-        if roles <= {"side", "time", "event"} and all(re.fullmatch(r"-?\d+", c) for c in cells):
+        if roles <= {"side", "time", "event", "id"} and all(
+            re.fullmatch(r"-?\d+", c) for c in cells
+        ):
             return pl.Int64()
         return pl.String()
 

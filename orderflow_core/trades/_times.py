@@ -16,6 +16,7 @@ _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns":
 # From 1985 to 2099. Units differ a thousandfold, so a stamp can fit in only one.
 _EPOCH = (473_385_600 * SECOND, 4_102_444_800 * SECOND)
 _SERIAL_1970 = 25_569
+SERIALS = (30_000, 70_000)  # a spreadsheet's day numbers, from 1982 to 2091
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _STAMP = r"""(?x)^
@@ -164,7 +165,7 @@ def days(cells: pl.Series, options: Options, log: Log) -> pl.Series:
     """A column of dates as a Datetime, or of day numbers as they are."""
     if not cells.dtype.is_temporal():
         serial = trim(cells).str.replace(",", ".").cast(pl.Float64, strict=False)
-        if serial.is_between(30_000, 70_000).all(ignore_nulls=False):
+        if serial.is_between(*SERIALS).all(ignore_nulls=False):
             log.note("Dates are a spreadsheet's day numbers.")
             milliseconds = ((serial - _SERIAL_1970) * 86_400_000).round().cast(pl.Int64)
             return (milliseconds * _UNITS["ms"]).cast(DATETIME)

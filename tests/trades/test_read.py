@@ -83,6 +83,12 @@ def test_real_files(pattern, counts, acf):
         "ts_event,action,side\n1,T,B\n2,A,A\n3,T,N\n4,T,B\n5,T,A\n",
         "epsilon_t\n1.000000000000000000e+00\n  \n0\n+1\n−1\n",
         "B\nb\nS\n",
+        "side,size\nB,1\n########\nB,1\nS,1\n",
+        "type,side,product_id\nopen,buy,X\nmatch,sell,X\nmatch,sell,X\ndone,buy,X\nmatch,buy,X\n",
+        "maker_order_id,taker_order_id,side,product_id\na,b,sell,X\nc,d,sell,X\ne,f,buy,X\n",
+        "side,type,status\nB,LIMIT,Filled\nS,LIMIT,Cancelled\nB,LIMIT,FILLED\nS,MARKET,Filled\n",
+        "side,status\nB,open\nB,closed\nS,done\n",
+        "time,type,size,price,direction\n1,1,1,9,1\n2,2,1,9,1\n3,1,1,9,-1\n",
         "time   side\n  1   +\n  2   +\n 10   -\n",
         "Trades by time and side and price\nts,side\n2024-03-01 09:00,B\n2024-03-01 09:01,B\n"
         "2024-03-01 09:02,S\n",
@@ -311,3 +317,121 @@ def test_lee_ready_does_not_use_yesterdays_quote():
 def test_lee_ready_with_quotes_beside_the_trades(file):
     t = read(file("price,bid,ask\n10,10,11\n9,8,9\n"), infer="lee-ready")
     assert t.signs.tolist() == [-1, 1]
+
+
+def warned(t, words):
+    return any(note.startswith("Warning") and words in note for note in t.notes)
+
+
+def stamped(stamp):
+    """600 trades in runs of three, with 60 to each stamp."""
+    return pl.DataFrame(
+        {"time": [stamp(i // 60) for i in range(600)], "sign": [1, 1, 1, -1, -1, -1] * 100}
+    )
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [lambda i: 45366 + i, lambda i: f"2024-03-{i + 5:02} 00:00:00-0{5 if i < 6 else 4}:00"],
+    ids=["serials", "local midnights"],
+)
+def test_dates_in_disguise_do_not_merge(stamp):
+    t = read(stamped(stamp))
+    assert t.orders == 600
+    assert warned(t, "no times of day")
+
+
+@pytest.mark.parametrize("stamp", [lambda i: f"2024-03-01 09:0{i}", lambda i: i])
+def test_coarse_stamps_merge_with_a_warning(stamp):
+    t = read(stamped(stamp))
+    assert t.orders == 200
+    assert warned(t, "distorted the signs")
+    fine = stamped(stamp).with_columns(time=pl.int_range(600) // 3)
+    assert not warned(read(fine), "distorted the signs")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        (",time,type,id,size,price,direction", "0,{},{},5,100,{},{}"),
+        ("Time,Type,Size,Price,Direction", "{},{},100,{},{}"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("resting", "price", "dollars"),
+    [(1800100, 1800000, 180), (180.0, 180.0, 180), (1800.01, 1800.0, 1800)],
+)
+def test_lobster_with_ordinary_headers(file, header, row, resting, price, dollars):
+    rows = [header, row.format(34200.1, 1, resting, 1), row.format(34200.2, 4, price, -1)]
+    assert read(file("\n".join(rows))).table.select("sign", "price").rows() == [(1, dollars)]
+
+
+def test_other_rows_are_counted_and_unknown_kinds_named(file):
+    text = "type,price\nTRADE,10\nBID,9\nTRADE,11\nASK,12\nQUOTE,13\nAUCTION,12\n"
+    t = read(file(text), infer="tick")
+    assert t.signs.tolist() == [1, 1]
+    assert "Rows whose kind is not a trade's skipped: 3." in t.notes
+    assert warned(t, "'AUCTION'")
+
+
+@pytest.mark.parametrize("header", ["time,type,price,bid,ask", "time,remark,price,bid,ask"])
+@pytest.mark.parametrize("step", [1, -1])
+def test_lee_ready_with_quotes_between_the_trades(file, header, step):
+    rows = ["1,QUOTE,,10,10.02", "2,TRADE,10.02,,", "3,QUOTE,,10.03,10.05", "4,TRADE,10.03,,"]
+    t = read(file("\n".join([header, *rows[::step]])), infer="lee-ready")
+    assert (t.signs.tolist(), t.dropped) == ([1, -1], {})
+    assert not warned(t, "")
+
+
+def test_lee_ready_doubts_its_quotes():
+    def signed(bid, ask, time="2024-03-01 09:00"):
+        times = [f"2024-03-01 09:3{i}" for i in range(3)]
+        trades = pl.DataFrame({"time": times, "price": [10.0, 10.02, 10.0]})
+        quotes = pl.DataFrame({"time": [time], "bid": [bid], "ask": [ask]})
+        return read(trades, infer="lee-ready", quotes=quotes)
+
+    assert not warned(signed(10, 10.02), "")
+    assert warned(signed(10.5, 10.52), "outside their quotes")
+    assert warned(signed(10, 10.02, "2024-03-01 09:00+01:00"), "only the quotes have a time zone")
+    assert warned(signed(10, 10.02, "2024-03-01 09:31:30"), "tick rule")
+    with pytest.raises(ValueError, match="same scale"):
+        signed(100_000, 100_200)
+
+
+def test_order_numbers_alone_do_not_flip_the_side(file):
+    t = read(file("maker_order_id,taker_order_id,side\na,b,buy\n"))
+    assert t.signs.tolist() == [1]
+    assert warned(t, "Coinbase")
+
+
+def test_spreadsheets_missing_side_is_a_counted_drop(file):
+    assert read(file("side,size\nB,1\n#N/A,2\n")).dropped == {"side unknown": 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "times"), [("trade_id", [1, 2, 2, 3, 3, 4, 4, 5]), ("n", [1, 2, 2, 3, 4, 5, 5, 6])]
+)
+def test_pages_with_the_newest_first(file, name, times):
+    rows = "".join(f"{i},{times[i - 1]},B,{i}\n" for i in (4, 3, 2, 1, 8, 7, 6, 5))
+    t = read(file(f"{name},time,side,size\n{rows}"), merge=False)
+    assert t.table["size"].to_list() == [1, 2, 3, 4, 5, 6, 7, 8]
+
+
+def test_an_accounts_own_history(file):
+    header = "Date(UTC),Pair,Side,Price,Executed,Amount,Fee"
+    t = read(file(f"{header}\n2024-03-01 00:00:01,BTCUSDT,BUY,60000,0.01BTC,600USDT,0BNB\n"))
+    assert t.table["size"].to_list() == [0.01]
+    assert warned(t, "one account's fills")
+
+
+def test_unnamed_index_of_times(file):
+    times = [MARCH_1 + timedelta(seconds=s) for s in (0.5, 1)]
+    path = file(pd.DataFrame({"side": ["buy", "sell"]}, index=times).to_csv())
+    for source in (path, pd.read_csv(path)):
+        assert read(source).table["time"].to_list() == times
+
+
+def test_file_with_only_a_header_among_others(file):
+    t = read([file("time,side\n", "a.csv"), file("time,side\n1,B\n", "b.csv")])
+    assert t.signs.tolist() == [1]
+    assert "Files with a header and no rows skipped: 1." in t.notes

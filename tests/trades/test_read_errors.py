@@ -4,6 +4,7 @@ import gzip
 import io
 import zipfile
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -70,6 +71,14 @@ BAD = [
     (b"time,side\n01/02/2024 09:00,B\n02/01/2024 09:00,B\n", r"date_order= \(--date-order\)"),
     (b"time,side\n2024-03-01 09:00Z,B\n2024-03-01 09:00,B\n", "line 3.*time zone"),
     (b"time,side\n" + b"09:00,B\n10:00,B\n15:00,S\n" * 9, "often jump back"),
+    *(
+        (b"side,%s\nB,1\nS,2\n" % name, "several symbols.*'symbol='")
+        for name in (b"Market", b"Asset", b"coin", b"permno")
+    ),
+    (b"time,side\n09:30,B\n########,B\n", "line 3.*'########'"),
+    (b"time,side\n09:30,B\n#N/A,B\n", "line 3.*'#N/A'"),
+    (b"side,size\nB,1\n#VALUE!,2\n", "line 3.*'#VALUE!'"),
+    (b"side,size\n1,B,5\n2,S,5\n", "line 2: .*one more field.*add a name"),
     (b"side;size\nB;1.234\n", r"line 2.*decimal= \(--decimal\)"),
     (b"side;size\nB;1,5\nB;2,5\nB;1.5\n", "line 4.*decimal mark"),
     ("side\nbuy\nsell\n".encode("utf-16")[:-1], "encoding="),
@@ -98,6 +107,7 @@ def test_bad_content(tmp_path, capfd, content, cause):
         ({"symbol": "IBM"}, "no symbol column"),
         ({"encoding": "klingon"}, "encoding="),
         ({"separator": "::"}, "one character"),
+        ({"separator": ";"}, "separator= .* is ';'.*by ','"),
         ({"infer": "tick"}, "needs a price"),
         ({"infer": "lee-ready", "columns": "price=size"}, "needs quotes="),
         ({"quotes": "quotes.csv"}, "only with infer="),
@@ -116,8 +126,13 @@ def test_bad_sources(tmp_path):
         read(tmp_path / "a\nb")
     with pytest.raises(ValueError, match="list of files is empty"):
         read([])
-    with pytest.raises(TypeError, match="not int"):
-        read([1, -1])
+    for signs in ([1, -1], np.array([1, -1]), pl.Series([1, -1])):
+        with pytest.raises(TypeError, match=r"DataFrame\({'sign'"):
+            read(signs)
+    with pytest.raises(TypeError, match="not a list of DataFrame; join"):
+        read([pl.read_csv(GOOD)] * 2)
+    with pytest.raises(TypeError, match="not StringIO; give the file's path"):
+        read(io.StringIO(GOOD.decode()))
     with pytest.raises(ValueError, match="row 2, column 'side'"):
         read(pl.DataFrame({"side": ["buy", "x"]}))
     with pytest.raises(ValueError, match="the symbols are 'A'"):
