@@ -77,7 +77,7 @@ def measure() -> None:
     for n in (5, 50):
         tuned = partial(of.FixedNModel(SIZES, n).measure, LAGS, STEPS, rng=0)
         ratio(f"plain loop and acf / measure, N = {n}", "≥ 15", partial(plain_measure, n), tuned)
-    runs = partial(of.FixedNModel(SIZES, 5).measure, LAGS, 5e7, 8, rng=0, progress=False)
+    runs = partial(of.FixedNModel(SIZES, 5).measure, LAGS, 5e7, 16, rng=0, progress=False)
     with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
         ratio("one thread / two", "≥ 1.7", partial(runs, executor=one), partial(runs, executor=two))
     code = "import orderflow_core as of; of.FixedNModel(of.Pareto(1.5), 5).measure({}, {}, {})"

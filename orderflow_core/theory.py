@@ -44,7 +44,7 @@ def erf_acf(model: FixedNModel, lags: ArrayLike) -> Floats:
 
     Eq. 13 is used with its first term corrected. It is integrated over the continuous density
     for Pareto lengths, and summed over L for the other laws. Like the paper it leaves out
-    the term j = 0 of Eq. 9, so it is too low at short lags, and for α above 3 can even be
+    the term j = 0 of Eq. 9, so it is too low at short lags, and for a large α can even be
     negative there. Under a thin tail its relative error also grows once ρ is tiny.
 
     Examples

@@ -36,7 +36,7 @@ def _select(context: Any, condition: Any, yes: Any, no: Any) -> Any:
 
 @kernel
 def random_bits(key: np.uint64, counter: int) -> np.uint64:
-    """SplitMix64 (Steele, Lea and Flood, 2014). With no state to carry, its loops vectorise."""
+    """The SplitMix64 generator. With no state to carry, its loops vectorise."""
     z = key + U(counter) * U(0x9E3779B97F4A7C15)
     z = (z ^ (z >> U(30))) * U(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> U(27))) * U(0x94D049BB133111EB)

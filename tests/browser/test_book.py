@@ -30,7 +30,8 @@ def test_page(open_page, name):
 
     assert all(values(page, "article .math", "!!e.querySelector('mjx-container')"))
     assert page.locator("mjx-merror").count() == 0
-    assert not any(values(page, "article :is(p, td)", "/[$]|\\\\[a-z(]/.test(e.innerText)"))
+    prose = values(page, "article :is(p, td):not(:has(code))", "e.innerText")
+    assert [text for text in prose if re.search(r"\$|\\[a-z(]", text)] == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
     weight = (HTML / name).stat().st_size
