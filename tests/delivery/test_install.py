@@ -32,7 +32,7 @@ def test_install_and_build_elsewhere(source, tmp_path):
         run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "-w", tmp_path, ROOT)
         address = next(tmp_path.glob("*.whl")).as_uri()
     else:
-        address = f"git+{ROOT.as_uri()}"
+        address = f"git+file://localhost{ROOT}"  # An older pip wants a host.
     run(sys.executable, "-m", "venv", tmp_path / "env")
     pip, orderflow = tmp_path / "env/bin/pip", tmp_path / "env/bin/orderflow"
 
