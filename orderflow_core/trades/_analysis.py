@@ -167,7 +167,6 @@ def _traders(table: pl.DataFrame, lags: list[int], notes: list[str]) -> dict[str
 
 def _tail(values: NDArray[Any], what: str, notes: list[str]) -> dict[str, Any]:
     found: dict[str, Any] = {"count": values.size, "alpha": None, "interval": None, "k": None}
-    values = np.sort(values)
     with _attempt(f"tail exponent α of {what}", notes):
         if not values.size:
             raise ValueError("there are none")
@@ -180,6 +179,6 @@ def _survival(values: NDArray[Any]) -> dict[str, list[float]]:
     """P(value ≥ x) at a few dozen values that occur, evenly spread in the logarithm of P."""
     if not values.size:
         return {"x": [], "survival": []}
-    ordered = values if (values[1:] >= values[:-1]).all() else np.sort(values)
+    ordered = np.sort(values)
     x = np.unique(ordered[-np.geomspace(1, values.size, 40).round().astype(np.int64)])
     return {"x": x.tolist(), "survival": (1 - np.searchsorted(ordered, x) / values.size).tolist()}
