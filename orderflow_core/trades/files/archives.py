@@ -52,6 +52,11 @@ _WRONG_KINDS = {
 _BESIDE = re.compile(r"(^|/)(\.[^./]|__MACOSX)|readme|licen[cs]e|checksum|_orderbook_", re.I)
 
 
+def first_bytes(path: Path, size: int = 512) -> bytes:
+    with path.open("rb") as file:
+        return file.read(size)
+
+
 class Unpacker:
     """Unpacks into a scratch folder, and holds all its files together to the size limit."""
 
@@ -82,8 +87,7 @@ class Unpacker:
             )
 
     def _unpack(self, name: str, path: Path, depth: int) -> Iterator[tuple[str, Path]]:
-        with path.open("rb") as file:
-            start = file.read(512)
+        start = first_bytes(path)
         for pattern, kind in _WRONG_KINDS.items():
             if re.match(pattern, start):
                 raise ValueError(f"{name} is {kind}")

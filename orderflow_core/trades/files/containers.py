@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,48 +10,55 @@ from typing import Any
 import polars as pl
 
 from .._messages import show_all
+from .archives import first_bytes
+from .sheets import Sheet, polars_sheet
 
-JSON_START = rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\['
 
-
-def scan_json(path: Path) -> pl.LazyFrame:
+def _scan_json(path: Path) -> pl.LazyFrame:
     """Records one to a line, or a list of records or of rows, which an object may wrap."""
-    with path.open(encoding="utf-8-sig") as file:
-        lines = [line.strip() for line in (file.readline(10**6), file.readline(10**6))]
-        if lines[0].endswith("}") and lines[1].startswith("{"):
-            return pl.read_ndjson(
-                path.read_bytes().removeprefix(codecs.BOM_UTF8), infer_schema_length=None
-            ).lazy()
-        file.seek(0)
-        # As text, a number keeps every digit, and a column may mix numbers with words.
-        document = json.load(file, parse_float=str, parse_int=str)
-    rows = [row if isinstance(row, dict) else dict(enumerate(row)) for row in _rows(document)]
+    content = path.read_bytes().removeprefix(codecs.BOM_UTF8)
+    if re.match(rb"\s*\{[^\n]*\}[ \r]*\n\s*\{", content):
+        return pl.read_ndjson(content, infer_schema_length=None).lazy()
+    # As text, a number keeps every digit, and a column may mix numbers with words.
+    document = json.loads(content, parse_float=str, parse_int=str)
+    table, *others = _tables(document) or [[document]]
+    if others:
+        raise ValueError("the JSON holds several lists of records; save the trades by themselves")
+    rows = [row if isinstance(row, dict) else dict(enumerate(row)) for row in table]
     names = dict.fromkeys(name for row in rows for name in row)
     cells = {str(n): [None if (c := row.get(n)) is None else str(c) for row in rows] for n in names}
     return pl.LazyFrame(cells, dict.fromkeys(cells, pl.String))
 
 
-def _rows(document: Any) -> list[Any]:
-    def lists(node: Any) -> list[list[Any]]:
-        if isinstance(node, dict):
-            return [found for child in node.values() for found in lists(child)]
-        is_table = isinstance(node, list) and node and all(isinstance(r, dict | list) for r in node)
-        return [node] if is_table else []
-
-    found = lists(document) or [[document]]
-    if found[1:]:
-        raise ValueError("the JSON holds several lists of records; save the trades by themselves")
-    return found[0]
+def _tables(node: Any) -> list[list[Any]]:
+    if isinstance(node, dict):
+        return [table for child in node.values() for table in _tables(child)]
+    is_table = isinstance(node, list) and node and all(isinstance(r, dict | list) for r in node)
+    return [node] if is_table else []
 
 
-FRAMES: dict[bytes, tuple[str, Callable[[Path], pl.LazyFrame]]] = {
-    rb"PAR1": ("Parquet", lambda path: pl.scan_parquet(path, glob=False)),
-    rb"ARROW1": ("Arrow", lambda path: pl.read_ipc(path.read_bytes()).lazy()),
-    rb"\xff\xff\xff\xff": ("Arrow", lambda path: pl.read_ipc_stream(path.read_bytes()).lazy()),
-}
+_CONTAINERS: list[tuple[str, bytes, Callable[[Path], pl.LazyFrame]]] = [
+    ("Parquet", rb"PAR1", lambda path: pl.scan_parquet(path, glob=False)),
+    ("Arrow", rb"ARROW1", lambda path: pl.read_ipc(path.read_bytes()).lazy()),
+    ("Arrow", rb"\xff{4}", lambda path: pl.read_ipc_stream(path.read_bytes()).lazy()),
+    ("JSON", rb'(\xef\xbb\xbf)?(\s*(\[\s*)?\{\s*"|\s*\[\s*\[)', _scan_json),
+]
+BINARY = rb"PAR1|ARROW1|\xff{4}"  # Those above that are not text.
 
 
-def workbook_as_text(path: Path, scratch: Path) -> Path:
+def container_sheet(path: Path) -> tuple[Sheet, int] | None:
+    """The sheet and its number of rows, if the file is one of the containers."""
+    for kind, magic, scan in _CONTAINERS:
+        if re.match(magic, first_bytes(path)):
+            try:
+                frame = scan(path)
+                return polars_sheet(frame), frame.select(pl.len()).collect().item()
+            except (pl.exceptions.PolarsError, json.JSONDecodeError, RecursionError, OSError) as e:
+                raise ValueError(f"this is a truncated or damaged {kind} file") from e
+    return None
+
+
+def workbook_as_text(path: Path, copy: Path) -> Path:
     """Write its one sheet as text, where a title above the table or a total below is understood."""
     import fastexcel
 
@@ -69,5 +77,5 @@ def workbook_as_text(path: Path, scratch: Path) -> Path:
         raise ValueError(
             f"the workbook must have one sheet with cells, not {names}; save the sheet as CSV"
         )
-    filled[0].to_polars().write_csv(scratch / "sheet", include_header=False, separator="\t")
-    return scratch / "sheet"
+    filled[0].to_polars().write_csv(copy, include_header=False, separator="\t")
+    return copy

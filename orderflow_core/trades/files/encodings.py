@@ -1,19 +1,16 @@
 """Text in any encoding, turned into UTF-8 once so that all of it takes the fast path."""
 
 import codecs
-import io
 import re
-import shutil
-from contextlib import ExitStack
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import IO
 
 from .._messages import Log, advice, flag
-from .._options import Options
+from .archives import first_bytes
 
-LONGEST_LINE = 100_000
-_BLOCK = 2**22
+_BLOCK = 2**18
 _MARKS = {  # the mark of UTF-32 starts with that of UTF-16, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -23,61 +20,38 @@ _MARKS = {  # the mark of UTF-32 starts with that of UTF-16, so it comes first
 _LIKELY = ["cp1252", "gb18030", "shift_jis", "euc_kr", "big5", "cp1251"]
 
 
-@dataclass
-class Text:
-    """A file of UTF-8, and what one pass over it showed."""
+def as_utf8(path: Path, copy: Path, given: str | None, log: Log) -> tuple[Path, str]:
+    """The file or its copy, and what to try if its names cannot be recognised.
 
-    path: Path
-    hint: str = ""  # what to try, if its names cannot be recognised
-    long_line: bool = False
-    quotes: int = 0
-
-
-def as_utf8(path: Path, scratch: Path, options: Options, log: Log) -> Text:
-    """The file itself, or a copy in `scratch`. Raises UnicodeError if its encoding does not fit."""
-    with path.open("rb") as file:
-        start = file.read(2**16)
-    encoding = codecs.lookup(options.encoding or _encoding(start)).name
+    Raises UnicodeError if the encoding does not fit.
+    """
+    start, hint = first_bytes(path, 2**16), ""
+    encoding = codecs.lookup(given or _encoding(start)).name
     head = start.decode(encoding, "replace")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) / 20:
         raise ValueError(
             "this is binary data of no known kind; export the trades as CSV or Parquet"
         )
+    text = blocks(path, encoding)
     if encoding != "utf-8":
         log.note(f"The text is read as {encoding}.")
-        with path.open(encoding=encoding, newline="") as old:
-            path = scratch / "decoded"
-            with path.open("w", encoding="utf-8", newline="") as new:
-                shutil.copyfileobj(old, new, _BLOCK)
-    text = Text(path)
-    with path.open("rb") as file, ExitStack() as stack:
-        copy: IO[bytes] | None = None
-        while block := _block(file):
-            text.long_line |= _has_long_line(block)
-            text.quotes += block.count(b'"') if b'"' in block else 0
-            mended = block if block.isascii() else _mend(block, strict=bool(options.encoding))
-            if mended is not block and copy is None:
-                log.note(
-                    "The text is not all UTF-8, so Windows-1252 is assumed. If names look wrong, "
-                    f"give {flag('encoding')}."
-                )
-                text.path, text.hint = scratch / "mended", _hint(start)
-                copy = stack.enter_context(text.path.open("wb"))
-                with path.open("rb") as earlier:
-                    while left := file.tell() - len(block) - earlier.tell():
-                        copy.write(earlier.read(min(left, _BLOCK)))
-            if copy:
-                copy.write(mended)
-    return text
+    else:
+        with nullcontext() if given else suppress(UnicodeError):
+            deque(text, maxlen=0)  # Decode it all, and keep none.
+            return path, hint
+        log.note(
+            "The text is not all UTF-8, so Windows-1252 is assumed. If names look wrong, "
+            f"give {flag('encoding')}."
+        )
+        text, hint = map(_mend, blocks(path, errors="surrogateescape")), _hint(start)
+    with copy.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(text)
+    return copy, hint
 
 
-def _block(file: io.BufferedReader) -> bytes:
-    """To the end of a line or, since JSON may be all one line, at least of a character."""
-    block = file.read(_BLOCK) + file.readline(LONGEST_LINE)
-    rest = file.read(3)
-    kept = rest[: len(rest) - len(rest.lstrip(bytes(range(0x80, 0xC0))))]
-    file.seek(len(kept) - len(rest), io.SEEK_CUR)
-    return block + kept
+def blocks(path: Path, encoding: str = "utf-8", errors: str = "strict") -> Iterator[str]:
+    with path.open("rb") as file:
+        yield from codecs.iterdecode(iter(lambda: file.read(_BLOCK), b""), encoding, errors)
 
 
 def _encoding(start: bytes) -> str:
@@ -90,31 +64,11 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _has_long_line(block: bytes) -> bool:
-    at = 0
-    while (end := at + LONGEST_LINE + 1) <= len(block):
-        at = (block.rfind(b"\n", at, end) + 1) or (block.rfind(b"\r", at, end) + 1)
-        if not at:
-            return True
-    return False
-
-
-def _mend(block: bytes, strict: bool) -> bytes:
-    """Read the bytes that are not UTF-8 as Windows-1252, which keeps different names apart."""
-    try:
-        block.decode()
-    except UnicodeDecodeError:
-        if strict:
-            raise
-    else:
-        return block
-    if block.decode(errors="ignore").isascii():  # None of it is UTF-8, so it can go at once.
-        return block.decode("cp1252", "backslashreplace").encode()
-
-    def legacy(run: re.Match[str]) -> str:
-        return run[0].encode(errors="surrogateescape").decode("cp1252", "backslashreplace")
-
-    return re.sub("[\udc80-\udcff]+", legacy, block.decode(errors="surrogateescape")).encode()
+def _mend(block: str) -> str:
+    """Read the bytes that were not UTF-8 as Windows-1252, which keeps different names apart."""
+    if block.encode(errors="ignore").isascii():  # None of it is UTF-8, so it can go at once.
+        return block.encode(errors="surrogateescape").decode("cp1252", "backslashreplace")
+    return re.sub("[\udc80-\udcff]+", lambda run: _mend(run[0]), block)
 
 
 def _hint(start: bytes) -> str:

@@ -24,7 +24,6 @@ class Rows:
     path: Path
     separator: str
     skip: int  # lines before the first row
-    trailer: bool  # the last line is not a row
     sample: list[list[str]]
     quoted: bool
     plain: bool  # Polars can split it
@@ -33,10 +32,8 @@ class Rows:
 
     def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
         columns = {**columns, "first": 0}
-        self.log.tallies["Closing lines skipped"] += self.trailer
-        table = self._fast(columns, typed=True) if self.plain else None
-        if table is None and self.plain:
-            table = self._fast(columns, typed=False)
+        tries = (self._fast(columns, typed) for typed in (True, False) if self.plain)
+        table = next((table for table in tries if table is not None), None)
         if table is None:
             table = self._careful(columns)
         if table["first"].dtype == pl.String:
@@ -54,7 +51,7 @@ class Rows:
         line, _ = next(islice(self._records(), row, None))
         return f"line {line}"
 
-    def _fast(self, columns: Mapping[str, int], *, typed: bool) -> pl.DataFrame | None:
+    def _fast(self, columns: Mapping[str, int], typed: bool) -> pl.DataFrame | None:
         """Read with Polars, or return None at any sign of an irregular row."""
         width = len(self.sample[0])
         schema = {str(i): self._type(i, columns) if typed else pl.String() for i in range(width)}
@@ -77,8 +74,6 @@ class Rows:
             rows = table.select(**{role: str(i) for role, i in chosen.items()}).collect()
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             return None
-        if self.trailer:
-            rows = rows.head(rows["first"].is_not_null().arg_true()[-1])
         texts = (cells for cells in rows if cells.dtype == pl.String)
         if rows["extra"].count() or any(t.str.contains('"', literal=True).any() for t in texts):
             return None
@@ -114,26 +109,19 @@ class Rows:
         return pl.concat(batches)
 
     def _checked(self, positions: list[int]) -> Iterator[list[int | str]]:
-        width, blank, remarks = len(self.sample[0]), 0, 0
-        records = self._records()
-        if self.trailer:
-            last = max(row for row, (_, cells) in enumerate(self._records()) if any(cells))
-            records = islice(records, last)
-        for row, (line, cells) in enumerate(records):
+        width = len(self.sample[0])
+        for row, (line, cells) in enumerate(self._records()):
             if not "".join(cells).strip():
-                blank += 1
+                self.log.tallies["Blank rows skipped"] += 1
             elif len(cells) >= width and not "".join(cells[width:]).strip():
                 yield [row, *(cells[position] for position in positions)]
             elif re.match(_REMARK, cells[0]):
-                remarks += 1
+                self.log.tallies["Comments and totals skipped"] += 1
             else:
                 raise ValueError(
                     f"line {line}: found {count(len(cells), 'field')} where the table has "
                     f"{width}, in {show(self.separator.join(cells))}"
                 )
-        self.log.tallies.update(
-            {"Blank rows skipped": blank, "Comments and totals skipped": remarks}
-        )
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
         """Each record, with the line on which it starts."""

@@ -43,56 +43,44 @@ class Clues:
     is_side: Callable[[str], bool]
 
 
-def polars_sheet(frame: pl.LazyFrame) -> Sheet:
-    """The sheet of a Polars frame or a Parquet file."""
+def polars_sheet(frame: pl.LazyFrame, names: list[str] | None = None) -> Sheet:
+    """The sheet of a Polars frame or a container. `names` may repeat, as the frame's cannot."""
     head = frame.head(SAMPLE_ROWS).collect()
+    names = names or head.columns
+    plain = [not (kind.is_nested() or kind in (pl.Object, pl.Binary)) for kind in head.dtypes]
 
     def load(columns: Mapping[str, int]) -> pl.DataFrame:
-        chosen = {}
-        for role, position in columns.items():
-            cells = head.to_series(position)
-            if not (cells.dtype.is_nested() or cells.dtype in (pl.Object, pl.Binary)):
-                chosen[role] = pl.nth(position)
-            elif not role.startswith(UNUSED):
-                raise ValueError(f"the column {show(cells.name)} does not hold plain values")
+        for role, at in columns.items():
+            if not (plain[at] or role.startswith(UNUSED)):
+                raise ValueError(f"the column {show(names[at])} does not hold plain values")
+        chosen = {role: pl.nth(at) for role, at in columns.items() if plain[at]}
         return frame.select(**chosen).with_row_index("row").collect()
 
+    # pandas and Polars make up names for a file with no header.
+    made_up = all(re.fullmatch(r"(column_)?\d\d?", name) for name in names)
     sample = [["" if cell is None else str(cell) for cell in row] for row in head.rows()]
-    return Sheet(_names(head.columns), sample, load)
+    return Sheet([""] * len(names) if made_up else names, sample, load)
 
 
 def pandas_sheet(frame: Any) -> Sheet:
     """The sheet of a pandas frame. Polars' own conversion would need pyarrow."""
-    names = [str(name) for name in frame.columns]
-    series = [frame.iloc[:, position] for position in range(len(names))]
+    columns = [(str(name), cells) for name, cells in frame.items()]
     for level, name in enumerate(frame.index.names):
-        index = frame.index.get_level_values(level)
-        if (name is not None or index.dtype.kind in "mM") and str(name or "time") not in names:
-            names.append(str(name or "time"))
-            series.append(index.to_series())
-
-    def convert(cells: Any) -> pl.Series:
-        if getattr(cells.dtype, "tz", None):
-            return convert(cells.dt.tz_convert(None)).dt.replace_time_zone("UTC")
-        if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "mM":
-            return pl.Series(cells.dt.as_unit("ns").to_numpy())
-        if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "biuf":
-            return pl.Series(cells.to_numpy(), nan_to_null=True)
-        pairs = zip(cells.tolist(), cells.isna().tolist(), strict=True)
-        return pl.Series([None if gap else str(cell) for cell, gap in pairs], dtype=pl.String)
-
-    def load(columns: Mapping[str, int]) -> pl.DataFrame:
-        chosen = {role: convert(series[position]) for role, position in columns.items()}
-        return pl.DataFrame(chosen).with_row_index("row")
-
-    rows = zip(*(cells.head(SAMPLE_ROWS).tolist() for cells in series), strict=True)
-    return Sheet(_names(names), [[str(cell) for cell in row] for row in rows], load)
+        index, label = frame.index.get_level_values(level), str(name or "time")
+        if (name is not None or index.dtype.kind in "mM") and label not in dict(columns):
+            columns.append((label, index.to_series()))
+    converted = {str(i): _from_pandas(cells) for i, (_, cells) in enumerate(columns)}
+    return polars_sheet(pl.LazyFrame(converted), [name for name, _ in columns])
 
 
-def _names(names: list[str]) -> list[str]:
-    """Forget the names that pandas and Polars make up for a file with no header."""
-    made_up = all(re.fullmatch(r"(column_)?\d\d?", name) for name in names)
-    return [""] * len(names) if made_up else names
+def _from_pandas(cells: Any) -> pl.Series:
+    if getattr(cells.dtype, "tz", None):
+        return _from_pandas(cells.dt.tz_convert(None)).dt.replace_time_zone("UTC")
+    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "mMbiuf":
+        values = cells.dt.as_unit("ns") if cells.dtype.kind in "mM" else cells
+        return pl.Series(values.to_numpy(), nan_to_null=True)
+    pairs = zip(cells.tolist(), cells.isna().tolist(), strict=True)
+    return pl.Series([None if gap else str(cell) for cell, gap in pairs], dtype=pl.String)
 
 
 def trim(cells: pl.Series) -> pl.Series:

@@ -1,6 +1,5 @@
 """Each table in what the user gave: a frame, a file, or several in an archive."""
 
-import codecs
 import io
 import os
 import re
@@ -8,7 +7,6 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from json import JSONDecodeError
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -16,8 +14,8 @@ import polars as pl
 
 from .._messages import Log, blame, printable
 from .._options import Options
-from .archives import Unpacker
-from .containers import FRAMES, JSON_START, scan_json, workbook_as_text
+from .archives import Unpacker, first_bytes
+from .containers import BINARY, container_sheet, workbook_as_text
 from .encodings import as_utf8
 from .sheets import Clues, Sheet, pandas_sheet, polars_sheet
 from .text import text_sheet
@@ -32,8 +30,6 @@ class _PandasFrame(Protocol):
 
 
 _Path = str | os.PathLike[str]
-
-
 Source = _Path | Sequence[_Path] | pl.DataFrame | pl.LazyFrame | _PandasFrame
 
 
@@ -75,28 +71,15 @@ def _wrong_source(item: object, in_list: bool) -> str:
     return f"expected a path, a list of paths, or a pandas or Polars frame, not {kind}; {advice}"
 
 
-def _start(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(512).removeprefix(codecs.BOM_UTF8)
-
-
 def _sheet(name: str, path: Path, unpacker: Unpacker, clues: Clues, options: Options) -> Sheet:
-    start = _start(path)
+    scratch, hint = unpacker.scratch, ""
     with blame(name):
-        container = next((FRAMES[magic] for magic in FRAMES if re.match(magic, start)), None)
-        if container is None:
-            if start.startswith((b"PK", b"\xd0\xcf\x11\xe0")) and b"\0" in start:
-                path = workbook_as_text(path, unpacker.scratch)
-                options = replace(options, encoding="utf-8", separator=None)
-            text = as_utf8(path, unpacker.scratch, options, unpacker.log)
-            if not re.match(JSON_START, _start(text.path)):
-                return text_sheet(text, clues, options, unpacker.log)
-            path, container = text.path, ("JSON", scan_json)
-        kind, scan = container
-        try:
-            frame = scan(path)
-            rows, sheet = frame.select(pl.len()).collect().item(), polars_sheet(frame)
-        except (pl.exceptions.PolarsError, JSONDecodeError, RecursionError, OSError) as error:
-            raise ValueError(f"this is a truncated or damaged {kind} file") from error
-    unpacker.spend(name, max(0, rows * _BYTES_PER_ROW - path.stat().st_size))
-    return sheet
+        if re.match(rb"(?s)(PK|\xd0\xcf\x11\xe0).*\0", first_bytes(path)):
+            path = workbook_as_text(path, scratch / "sheet")
+            options = replace(options, separator=None)
+        elif not re.match(BINARY, first_bytes(path)):
+            path, hint = as_utf8(path, scratch / "text", options.encoding, unpacker.log)
+        if not (found := container_sheet(path)):
+            return replace(text_sheet(path, scratch, clues, options, unpacker.log), hint=hint)
+    unpacker.spend(name, max(0, found[1] * _BYTES_PER_ROW - path.stat().st_size))
+    return found[0]

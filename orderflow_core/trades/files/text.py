@@ -2,7 +2,9 @@
 
 import csv
 import io
+import os
 import re
+import shutil
 from pathlib import Path
 from statistics import mode
 
@@ -10,31 +12,27 @@ import polars as pl
 
 from .._messages import Log, flag, show
 from .._options import Options
-from .encodings import LONGEST_LINE, Text
+from .archives import first_bytes
+from .encodings import blocks
 from .rows import Rows
 from .sheets import MOST_COLUMNS, SAMPLE_ROWS, TOO_WIDE, Clues, Sheet, polars_sheet
 
-_HEAD = 2**19
+_HEAD, _LONGEST_LINE = 2**19, 100_000
 _CLOSING = r"(?i)\W*(\d[\d,]* (rows?|records?|trades?)|end|eof|trailer|trl|footer|count)\b"
 
 Cells = list[list[str]]
 
 
-def text_sheet(text: Text, clues: Clues, options: Options, log: Log) -> Sheet:
+def text_sheet(path: Path, scratch: Path, clues: Clues, options: Options, log: Log) -> Sheet:
     """Find the table in a text."""
-    with text.path.open("rb") as file:
-        start = file.read(_HEAD)
+    start = first_bytes(path, _HEAD)
     head = start.decode(errors="ignore").lstrip("\ufeff")
     if not head.strip():
         raise ValueError("the file is empty")
     if re.fullmatch(r"([-+]?1(\.0)?[,; \t]+){3,}[-+1.0]*", head.strip("[] \r\n")):
-        cells = re.findall(r"[^][,;\s\ufeff]+", text.path.read_text("utf-8"))  # signs on one line
+        cells = re.findall(r"[^][,;\s\ufeff]+", path.read_text("utf-8"))  # signs on one line
         return polars_sheet(pl.LazyFrame({"0": cells}))
-    if text.long_line:
-        raise ValueError(
-            f"a line is over the limit of {LONGEST_LINE:,} bytes; put each trade on its own"
-        )
-
+    _check_line_lengths(path)
     lines = io.StringIO(head, newline=None).readlines()
     lines = lines[: -1 if len(start) == _HEAD and lines[1:] else None][: 3 * SAMPLE_ROWS]
     if max(lines[0].count(mark) for mark in ",;\t|") > MOST_COLUMNS:  # before the slow search
@@ -42,16 +40,19 @@ def text_sheet(text: Text, clues: Clues, options: Options, log: Log) -> Sheet:
     separator = options.separator or _separator(lines, clues, options)
     rows = _split(lines, separator)
     header, first, _ = _find_table(rows, clues, options)
-    if header is None and _is_numbering(rows[first] if rows[first:] else []):
+    if header is None and _is_numbering(rows[first]):
         first += 1
     sample = [row for row in rows[first:] if _width(row)]
-    trailer = _trailer(text.path, sample[0], separator) if sample[1:] else ""
-    sample = [row for row in sample if [row] != _split([trailer], separator)][:SAMPLE_ROWS]
-    if header is None:
-        names = [""] * (mode(map(len, sample)) if sample else 0)
+    if sample[1:] and (trailer := _trailer(path, sample[0], separator)):
+        log.tallies["Closing lines skipped"] += 1
+        sample = [row for row in sample if [row] != _split([trailer.decode().strip()], separator)]
+        path = shutil.copyfile(path, scratch / "body")
+        os.truncate(path, path.stat().st_size - len(trailer))
+    sample = sample[:SAMPLE_ROWS]
+    if header is None or _is_numbering(rows[header]):
+        names = [""] * (mode(map(len, sample or [[]])) if header is None else len(rows[header]))
     else:
         names = [name.strip() for name in rows[header]]
-        names = [""] * len(names) if _is_numbering(names) else names
     # A separator at the end of each line makes no column.
     names = names[: max(map(_width, [names, *sample]))]
     if options.separator and len(names) < 2:
@@ -66,29 +67,29 @@ def text_sheet(text: Text, clues: Clues, options: Options, log: Log) -> Sheet:
             f"line {first + 1}: the rows have one more field than the header; add a name for it "
             "to the header, at the start if the rows begin with their own names or numbers"
         )
-    above = rows[: first if header is None else header]
-    for line, row in enumerate(above, 1):
-        if _is_numbering(row):
-            continue
-        if _width(row) == len(names) > 1 and all(map(str.strip, row[:2])) and _is_data(row, clues):
+    for line, row in enumerate(rows[: first if header is None else header], 1):
+        filled = _width(row) == len(names) > 1 and all(map(str.strip, row[:2]))
+        if filled and _is_data(row, clues) and not _is_numbering(row):
             raise ValueError(f"line {line}: this looks like a trade, but it is above the header")
-    log.tallies["Lines above the table skipped"] += sum(_width(row) > 0 for row in above)
+        log.tallies["Lines above the table skipped"] += _width(row) > 0
     sample = [(row + [""] * len(names))[: len(names)] for row in sample]
-    plain = separator.isascii() and separator != " " and not re.search("\r[^\n]", head)
     quoted = '"' in "".join(lines[first:])
-    body = Rows(
-        path=text.path,
-        separator=separator,
-        skip=first,
-        trailer=bool(trailer),
-        sample=sample,
-        quoted=quoted,
-        # Polars panics, with noise on standard error, at a field that is a lone quotation mark.
-        plain=plain and not (quoted and text.quotes % 2),
-        points=separator == "," and options.decimal != ",",
-        log=log,
-    )
-    return Sheet(names, sample, body.load, body.locate, separator, text.hint)
+    # Polars panics, with noise on standard error, at a field that is a lone quotation mark.
+    lone = quoted and sum(block.count('"') for block in blocks(path)) % 2
+    plain = separator.isascii() and separator != " " and not (lone or re.search("\r[^\n]", head))
+    points = separator == "," and options.decimal != ","
+    body = Rows(path, separator, first, sample, quoted, plain, points, log)
+    return Sheet(names, sample, body.load, body.locate, separator)
+
+
+def _check_line_lengths(path: Path) -> None:
+    with path.open("rb") as file:
+        while len(block := file.read(_LONGEST_LINE + 1)) > _LONGEST_LINE:
+            if not (end := block.rfind(b"\n") + 1 or block.rfind(b"\r") + 1):
+                raise ValueError(
+                    f"a line is over the limit of {_LONGEST_LINE:,} bytes; give each trade a line"
+                )
+            file.seek(end - len(block), os.SEEK_CUR)
 
 
 def _is_numbering(row: list[str]) -> bool:
@@ -97,16 +98,16 @@ def _is_numbering(row: list[str]) -> bool:
     return len(row) > 2 and row == [str(i) for i in range(len(row))]
 
 
-def _trailer(path: Path, row: list[str], separator: str) -> str:
-    """The last line, if it closes the file and is not a row that was cut short."""
+def _trailer(path: Path, row: list[str], separator: str) -> bytes:
+    """From the last line on, if that closes the file and is not a row that was cut short."""
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - 1000))
-        last = ["", *file.read().decode(errors="ignore").rstrip().splitlines()][-1]
-    cells = _split([last], separator)[0]
-    if not 0 < _width(cells) < _width(row):
-        return ""
+        last = re.search(rb"(?<=[\r\n])[^\r\n]*\S\s*\Z", file.read())
+    cells = _split([last[0].decode().strip()], separator)[0] if last else []
+    if not last or not 0 < _width(cells) < _width(row):
+        return b""
     sentence = re.match(r"[^\W\d]+ \S", cells[0]) and _width(cells) == 1 and row[0][:1].isdigit()
-    return last if sentence or re.match(_CLOSING, cells[0]) else ""
+    return last[0] if sentence or re.match(_CLOSING, cells[0]) else b""
 
 
 def _width(row: list[str]) -> int:
@@ -118,7 +119,7 @@ def _split(lines: list[str], separator: str) -> Cells:
     return [
         next(
             csv.reader(
-                [line.strip(" \n")[:LONGEST_LINE]], delimiter=separator, skipinitialspace=True
+                [line.strip(" \n")[:_LONGEST_LINE]], delimiter=separator, skipinitialspace=True
             )
         )
         for line in lines
