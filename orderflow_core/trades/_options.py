@@ -1,8 +1,10 @@
 """The options of ``read``, checked once."""
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ._messages import flag, show, show_all
 
@@ -78,41 +80,38 @@ class Options:
         )
 
 
-def named_columns(columns: str | Mapping[str, str | int] | None) -> dict[str, str]:
+def _pairs(option: str, given: object, keys: str, example: str) -> list[tuple[str, Any]]:
+    """The items of ``"a=b,c=d"``, or of a mapping, whose keys fit the pattern `keys`."""
+    if not isinstance(given, str | Mapping | None):
+        raise TypeError(f"{option} must be a string or a mapping, not {show(given)}")
+    pairs: Collection[Sequence[Any]] = (
+        [item.split("=", 1) for item in given.split(",")]
+        if isinstance(given, str)
+        else (given or {}).items()
+    )
+    for pair in pairs:
+        if len(pair) != 2 or not re.fullmatch(keys, str(pair[0]).strip(), re.I | re.S):
+            wrong = show("=".join(map(str, pair)))
+            raise ValueError(f"{flag(option)} takes pairs such as {example}, not {wrong}")
+    return [(str(key).strip(), value) for key, value in pairs]
+
+
+def named_columns(columns: object) -> dict[str, str]:
     """Turn ``"side=Dir,time=2"``, or the same as a mapping, into a column for each role."""
-    if isinstance(columns, str):
-        pairs = [item.split("=", 1) for item in columns.split(",")]
-    elif columns is None or isinstance(columns, Mapping):
-        pairs = [[str(role), str(name or "")] for role, name in (columns or {}).items()]
-    else:
-        raise TypeError(f"columns must be a string or a mapping, not {show(columns)}")
-    for pair in pairs:
-        if len(pair) != 2 or pair[0].strip().lower() not in (*ROLES, "ignore"):
-            raise ValueError(
-                f"{flag('columns')} takes pairs such as 'side=Dir,time=2' for the roles "
-                f"{', '.join(ROLES)} and ignore, not {show('='.join(pair))}"
-            )
-    return {role.strip().lower(): name.strip() for role, name in pairs}
+    example = f"'side=Dir,time=2' for the roles {', '.join(ROLES)} and ignore"
+    pairs = _pairs("columns", columns, "|".join([*ROLES, "ignore"]), example)
+    return {role.lower(): str(name or "").strip() for role, name in pairs}
 
 
-def conditions(where: str | Mapping[str, object] | None) -> list[Condition]:
+def conditions(where: object) -> list[Condition]:
     """Read ``"Type=Trade|Fill,Flag!=X"``, or ``{"Type": ["Trade", "Fill"], "Flag!": "X"}``."""
-    pairs: list[Sequence[object]]
-    if isinstance(where, str):
-        pairs = [item.split("=", 1) for item in where.split(",")]
-    elif where is None or isinstance(where, Mapping):
-        pairs = list((where or {}).items())
-    else:
-        raise TypeError(f"where must be a string or a mapping, not {show(where)}")
-    found = []
-    for pair in pairs:
-        column = str(pair[0]).strip()
-        if len(pair) != 2 or not column.removesuffix("!"):
-            raise ValueError(
-                f"{flag('where')} takes pairs such as 'Type=Trade|Fill,Flag!=X', not {show(column)}"
-            )
-        given = pair[1].split("|") if isinstance(pair[1], str) else pair[1]
-        values = given if isinstance(given, Iterable) else [given]
-        texts = ["" if value is None else str(value).strip() for value in values]
-        found.append(Condition(column.removesuffix("!").strip(), column.endswith("!"), texts))
-    return found
+    return [
+        Condition(key.removesuffix("!").strip(), key.endswith("!"), _texts(values))
+        for key, values in _pairs("where", where, "(?!!$).+", "'Type=Trade|Fill,Flag!=X'")
+    ]
+
+
+def _texts(given: object) -> list[str]:
+    given = given.split("|") if isinstance(given, str) else given
+    values = given if isinstance(given, Iterable) else [given]
+    return ["" if value is None else str(value).strip() for value in values]

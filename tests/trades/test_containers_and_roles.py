@@ -136,7 +136,7 @@ def test_a_vendor_is_one_entry(file):
         matches=lambda header: header.has("acmeclock rest cents"),
         columns={"time": "acmeclock", "side": "rest", "price": "cents"},
         side="restingside",
-        units=lambda fills, batch: fills.with_columns(pl.col("price") / 100),
+        units=lambda fills, layout: fills.with_columns(pl.col("price") / 100),
     )
     VENDORS.insert(0, acme)
     try:

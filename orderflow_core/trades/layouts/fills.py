@@ -1,23 +1,23 @@
 """From one sheet to typed trades or quotes."""
 
 import operator
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import reduce
-from pathlib import PurePath
 
 import polars as pl
 
-from .._messages import BadCell, Log, reject, show, show_all
-from .._options import ROLES, Options
+from .._messages import BadCell, Log, reject
+from .._options import Options
 from ..files.sheets import UNUSED, Sheet, trim
 from .numbers import numbers
-from .recognise import Layout, handle, position, recognise
+from .recognise import label, position, recognise
 from .selection import chosen_symbol, meets, only_trades, without_headers
 from .sides import signs
 from .times import DATETIME, DURATION, Clock, days, times
-from .vendor import Batch
+from .vendor import Layout
+
+_AS_READ = ("id", "untimed", "quote")
 
 
 @dataclass(frozen=True)
@@ -41,50 +41,31 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
         log.tallies["Files with a header and no rows skipped"] += 1
         return Part(name, "table", pl.DataFrame(), [])
     try:
-        layout = recognise(sheet, options, log)
+        layout = recognise(name, sheet, options, log)
     except ValueError as error:
         raise ValueError(sheet.hint or error) from None
-    vendor, clock = layout.vendor, Clock(options, log)
-    _describe(sheet, layout, options, log)
-    unused = {UNUSED + handle(sheet.names, i): i for i in layout.unused}
+    clock, sell = Clock(options, log), ""
     tested = {
         f"where{i}": position(c.column, sheet.names, "where") for i, c in enumerate(options.where)
     }
-    table = sheet.load(layout.columns | unused | tested)
-    named = re.match(vendor.file_name, PurePath(name).name) if vendor.file_name else None
-    symbols, sell = [named["symbol"]] if named else [], ""
-    batch = Batch(table, sheet, layout.columns, named and named.groupdict().get("date"), log)
+    table = without_headers(sheet.load({**layout.columns, **tested}), layout)
+    symbols = [layout.named["symbol"]] if layout.named else []
     try:
-        table = without_headers(table, sheet, layout, log)
-        if tested:
-            kept = (
-                meets(table[role], c, options, log)
-                for role, c in zip(tested, options.where, strict=True)
-            )
+        if kept := [
+            meets(table[f"where{i}"], c, options, log) for i, c in enumerate(options.where)
+        ]:
             table = log.skip(table, ~reduce(operator.and_, kept), "Rows that do not meet where=")
-        table = only_trades(vendor.trades(replace(batch, cells=table)), sheet, layout, log)
-        if "symbol" in table.columns:
+        table = only_trades(layout.vendor.trades(table, layout), layout)
+        if "symbol" in table:
             table = table.with_columns(_symbols(table))
             symbols = table["symbol"].drop_nulls().unique(maintain_order=True).to_list()
         table = chosen_symbol(table, symbols, options, log)
         if table.height:
-            table, sell = _typed(replace(batch, cells=table), layout, clock)
+            table, sell = _typed(_with_numbers(table), layout, clock)
     except BadCell as error:
-        column = _column(sheet, layout.columns[error.role])
-        place = sheet.locate(table["row"][error.index])
-        raise ValueError(f"{place}, {column}: {error}") from None
-    return Part(name, vendor.name, table, symbols, clock.utc, sell, "id" in options.columns)
-
-
-def _describe(sheet: Sheet, layout: Layout, options: Options, log: Log) -> None:
-    used = (f"{r} from {_column(sheet, layout.columns[r])}" for r in ROLES if r in layout.columns)
-    log.note(f"{'Quotes' if options.of_quotes else 'Trades'} take their {', '.join(used)}.")
-    if layout.unused:
-        log.note(
-            f"Columns not used: {show_all((sheet.names[i] or i + 1 for i in layout.unused), 30)}."
-        )
-    if layout.vendor.doubt:
-        log.note(layout.vendor.doubt)
+        column = label(sheet.names, layout.columns[error.role])
+        raise ValueError(f"{sheet.locate(table['row'][error.index])}, {column}: {error}") from None
+    return Part(name, layout.vendor.name, table, symbols, clock.utc, sell, "id" in options.columns)
 
 
 def _symbols(table: pl.DataFrame) -> pl.Series:
@@ -92,10 +73,6 @@ def _symbols(table: pl.DataFrame) -> pl.Series:
     if "suffix" not in table:
         return symbols
     return (symbols + "." + _label(table["suffix"], fold=True)).fill_null(symbols)
-
-
-def _column(sheet: Sheet, position: int) -> str:
-    return f"column {show(sheet.names[position]) if sheet.names[position] else position + 1}"
 
 
 def _label(cells: pl.Series, *, fold: bool) -> pl.Series:
@@ -110,11 +87,10 @@ def _label(cells: pl.Series, *, fold: bool) -> pl.Series:
     return text if clean.equals(distinct) else text.replace(distinct, clean)
 
 
-def _typed(batch: Batch, layout: Layout, clock: Clock) -> tuple[pl.DataFrame, str]:
+def _typed(table: pl.DataFrame, layout: Layout, clock: Clock) -> tuple[pl.DataFrame, str]:
     """Parse every cell before any row is dropped, so that an error can name its row."""
-    table, sheet, options, log = batch.cells, batch.sheet, clock.options, clock.log
-    table, sell = _with_numbers(table), ""
-    typed = _times(table, batch.day, layout.vendor.seconds, clock)
+    sheet, options, log, sell = layout.sheet, clock.options, clock.log, ""
+    typed = _times(table, layout.named.get("date"), layout.vendor.seconds, clock)
     amounts = table.select(role for role in ("size", "price", "bid", "ask") if role in table)
     typed |= {c.name: c for c in numbers(amounts, sheet.separator, clock.month_first, options, log)}
     if "side" in table:
@@ -131,11 +107,9 @@ def _typed(batch: Batch, layout: Layout, clock: Clock) -> tuple[pl.DataFrame, st
         typed[role] = _label(table[role], fold=role == "venue")
     for role in {"order", "order2"} & {*table.columns}:  # Zero stands for none.
         typed[role] = trim(table[role]).str.strip_chars_start("0").replace("", None)
-    kept = [
-        role for role in table.columns if role in ("id", "untimed", "quote") or role[0] == UNUSED
-    ]
-    result = pl.DataFrame(dict(sorted(typed.items()))).hstack(table.select(kept))
-    return layout.vendor.units(result, batch), sell
+    kept = [role for role in table.columns if role in _AS_READ or role[0] == UNUSED]
+    fills = layout.vendor.units(table.with_columns(**typed), layout)
+    return fills.select(*sorted(typed), *kept), sell
 
 
 def _with_numbers(table: pl.DataFrame) -> pl.DataFrame:

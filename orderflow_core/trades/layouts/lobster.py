@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from .._messages import flag, reject
+from .._messages import Log, flag
 from ..files.sheets import trim
-from .vendor import NUMBER, Batch, Header, Vendor
+from .vendor import NUMBER, Header, Layout, Vendor, codes
 
 _SECONDS = r"(\d{1,5}|\d\d[.,\s]\d{3})([.,]\d+)?([eE]\+?0*[0-4])?"
 _WHOLE, _EVENT = r"([.,]0*)?(e\+?0+)?", "eventtype type event"
@@ -36,33 +36,32 @@ def _is_alike(header: Header) -> bool:
     )
 
 
-def _executions(batch: Batch) -> pl.DataFrame:
-    cells = batch.cells["event"]
-    events = (cells if cells.dtype.is_numeric() else trim(cells)).cast(pl.Float64, strict=False)
-    reject(~events.is_between(1, 7).fill_null(False), cells, "{} is not a LOBSTER event type")
-    table = batch.cells.with_columns(events)
-    table = batch.log.skip(table, table["event"] < 4, "Submissions and cancellations")
-    return batch.log.skip(table, table["event"] > 5, "Crosses and halts, with no aggressor,")
+def _executions(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    cells = cells.with_columns(codes(cells["event"], "a LOBSTER event type", 1, 7))
+    cells = layout.log.skip(cells, cells["event"] < 4, "Submissions and cancellations")
+    return layout.log.skip(cells, cells["event"] > 5, "Crosses and halts, with no aggressor,")
 
 
-def _units(fills: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+def _units(fills: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     if "price" in fills:
         # They are in dollars already if any has cents, or if none would reach 10 cents.
-        written = (row[batch.columns["price"]] for row in batch.sheet.sample)
+        written = (row[layout.columns["price"]] for row in layout.sheet.sample)
         cents, prices = any(re.search(r"[.,]\d?[1-9]$", cell) for cell in written), fills["price"]
         if not cents and (prices % 1 == 0).all() and (prices >= 1000).any():
-            batch.log.note("Prices are divided by 10,000, as LOBSTER stores them.")
+            layout.log.note("Prices are divided by 10,000, as LOBSTER stores them.")
             fills = fills.with_columns(prices / 10_000)
-    return _without_hidden(fills, batch) if "sign" in fills else fills
+    return (
+        _without_hidden(fills, layout.named.get("date"), layout.log) if "sign" in fills else fills
+    )
 
 
-def _without_hidden(fills: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+def _without_hidden(fills: pl.DataFrame, day: str | None, log: Log) -> pl.DataFrame:
     """Since 14 July 2014 Nasdaq marks every hidden execution as a resting buy."""
-    hidden, log = batch.cells["event"] == 5, batch.log
-    marked = trim(batch.cells["side"].filter(hidden)).cast(pl.Float64, strict=False) == 1
-    if not marked.all() or (batch.day and batch.day < "2014-07-14"):
+    hidden = fills["event"] == 5
+    marked = trim(fills["side"].filter(hidden)).cast(pl.Float64, strict=False) == 1
+    if not marked.all() or (day and day < "2014-07-14"):
         return fills
-    if batch.day or len(marked) >= _MANY_HIDDEN:
+    if day or len(marked) >= _MANY_HIDDEN:
         return log.drop(fills, hidden, "hidden execution whose side Nasdaq does not give")
     if len(marked):
         log.note("Warning: if this is Nasdaq data after July 2014, hidden executions have no side.")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from .._options import Options
 from .sides import BUY_FLAGS, MAKER_FLAGS, RESTING_SIDES, is_side
@@ -65,6 +65,11 @@ def key(name: str) -> str:
     name = re.sub(r"^([ -~]{2,})/[^ -~].*", r"\1", name)  # "side/交易方向" is the same name twice.
     name = re.sub(r"\(.*\)|\[.*\]|[ _](utc|[mun]?s)\s*$", "", name.lower()) or name.lower()
     return "".join(c for c in unicodedata.normalize("NFKD", name) if c.isalnum())
+
+
+def no_trade_words(words: Iterable[str]) -> set[str]:
+    """The words that mean that nothing was traded, in a column that holds these."""
+    return NO_TRADE_WORDS | (BOOK_WORDS if TRADE_WORDS & {*words} else set())
 
 
 def header_score(row: Sequence[str], options: Options) -> int:

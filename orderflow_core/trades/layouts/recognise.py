@@ -1,85 +1,92 @@
 """Which column holds what: by a vendor's layout, by the usual names, and as the user says."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
 
 from .._messages import Log, advice, flag, show, show_all
-from .._options import Options
-from ..files.sheets import Sheet
+from .._options import ROLES, Options
+from ..files.sheets import UNUSED, Sheet
 from .names import KINDS, KNOWN, key, usual_columns
 from .sides import is_side
-from .vendor import Header, Vendor
+from .vendor import Header, Layout, Vendor
 from .vendors import TABLE, VENDORS, shape
 
 _STAMP = r"(\w[-\w./, ]{5,20}[ T:_])?\d\d?:\d\d"
 _EPOCH = r"[12]\d{9}(\d{3}){0,3}(\.\d+)?"
 
 
-@dataclass(frozen=True)
-class Layout:
-    """A vendor, and the position of the column for each role."""
-
-    vendor: Vendor
-    columns: dict[str, int]
-    side_name: str  # the name that tells how to read the side
-    unused: Sequence[int] = ()  # the columns left for the checks on content
-
-
-def recognise(sheet: Sheet, options: Options, log: Log) -> Layout:
+def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
     """The layout of a table, from its names (blank if it has none) and its first rows."""
-    names, sample = sheet.names, sheet.sample
-    layout = _guess(names, sample, options)
-    columns = dict(layout.columns)
-    if max(columns.values(), default=0) >= len(names):
-        raise ValueError(f"{len(names)} columns are too few for {layout.vendor.name}")
-    spared = set()
-    for role, name in options.columns.items():
-        if role == "ignore":
-            spared = {position(each, names, "columns") for each in name.split("|") if each}
-            columns = {r: p for r, p in columns.items() if p not in spared or r in options.columns}
-            continue
-        if name and options.of_quotes and role not in ("bid", "ask") and _find(name, names) is None:
-            continue
-        columns = {r: p for r, p in columns.items() if r not in (role, f"{role}2")}
-        paired = role in ("order", "trader") and name not in names
-        for own, each in zip((role, f"{role}2"), name.split("|", paired), strict=False):
-            if not each:
-                continue
-            at = position(each.strip(), names, "columns")
-            # A column that the user gave to one role is not guessed to have another, but a
-            # size that gives the side is still the size.
-            kept = {
-                *options.columns,
-                *(f"{r}2" for r in options.columns),
-                *["size"] * (role == "side"),
-            }
-            columns = {r: p for r, p in columns.items() if p != at or r in kept} | {own: at}
-            if role == "side" and at != layout.columns.get("side"):
-                layout = replace(layout, side_name=key(names[at]))
-    for role, at in columns.items():
-        name = names[at].strip().lower()
-        twins = [other for other in names if other.strip().lower() == name]
-        if (
-            name
-            and twins[1:]
-            and role not in {*options.columns, *layout.vendor.columns}
-            and key(name) in KNOWN
-        ):
-            raise ValueError(
-                f"{len(twins)} columns are named {show(names[at])}; choose one by number "
-                f"with {flag('columns')}, such as '{role}={at + 1}'"
-            )
-    free = [i for i in range(len(names)) if i not in {*columns.values(), *spared}]
-    if "time" not in {*columns, *options.columns}:
-        columns |= _unnamed_time(free, sheet, log)
+    names = sheet.names
+    vendor, guessed, side_name = _guess(sheet, options)
+    if max(guessed.values(), default=0) >= len(names):
+        raise ValueError(f"{len(names)} columns are too few for {vendor.name}")
+    asked, spared = _asked(names, options)
+    if asked.get("side") not in (None, guessed.get("side")):
+        side_name = key(names[asked["side"] or 0])
+    # A column that the user gave to one role is not guessed to have another, but a size that
+    # gives the side is still the size.
+    columns = {
+        role: at
+        for role, at in guessed.items()
+        if role.removesuffix("2") not in asked
+        and (at not in {*asked.values(), *spared} or (role, at) == ("size", asked.get("side")))
+    }
+    _check_twins({r: at for r, at in columns.items() if r not in vendor.columns}, names)
+    columns |= {role: at for role, at in asked.items() if at is not None}
+
+    def free() -> list[int]:
+        return [at for at in range(len(names)) if at not in {*columns.values(), *spared}]
+
+    if "time" not in {*columns, *asked}:
+        columns |= _unnamed_time(free(), sheet, log)
     if "side" not in columns and not (options.infer or options.of_quotes):
-        _point_to_a_side(free, columns.get("size"), sheet)
+        _point_to_a_side(free(), columns.get("size"), sheet)
     columns = _needed(columns, names, options)
     # What a vendor's other columns hold is known, if it has no names for them.
-    known = layout.vendor.positions and not any(names)
-    free = [i for i in range(len(names)) if i not in {*columns.values(), *spared}]
-    return replace(layout, columns=columns, unused=[] if known or options.of_quotes else free)
+    unused = [] if (vendor.positions and not any(names)) or options.of_quotes else free()
+    used = (f"{role} from {label(names, columns[role])}" for role in ROLES if role in columns)
+    log.note(f"{'Quotes' if options.of_quotes else 'Trades'} take their {', '.join(used)}.")
+    if unused:
+        log.note(f"Columns not used: {show_all((names[at] or at + 1 for at in unused), 30)}.")
+    if vendor.doubt:
+        log.note(vendor.doubt)
+    columns |= {UNUSED + handle(names, at): at for at in unused}
+    named = re.match(vendor.file_name, PurePath(name).name)
+    return Layout(sheet, vendor, columns, side_name, named.groupdict() if named else {}, log)
+
+
+def _asked(names: Sequence[str], options: Options) -> tuple[dict[str, int | None], set[int]]:
+    """The position for each role that the user gave or left empty, and those to ignore."""
+    asked: dict[str, int | None] = {}
+    spared = set()
+    for role, name in options.columns.items():
+        if name and options.of_quotes and role not in ("bid", "ask") and _find(name, names) is None:
+            continue
+        several = role in ("order", "trader", "ignore") and name not in names
+        parts = name.split("|", -1 if role == "ignore" else 1) if several else [name]
+        found = [position(part.strip(), names, "columns") if part else None for part in parts]
+        if role == "ignore":
+            spared = {at for at in found if at is not None}
+        else:  # A second column is the seller's.
+            asked |= zip((role, f"{role}2"), found, strict=False)
+    return asked, spared
+
+
+def _check_twins(guessed: Mapping[str, int], names: Sequence[str]) -> None:
+    plain = [name.strip().lower() for name in names]
+    for role, at in guessed.items():
+        if (twins := plain.count(plain[at])) > 1 and key(plain[at]) in KNOWN:
+            raise ValueError(
+                f"{twins} columns are named {show(names[at])}; choose one by number "
+                f"with {flag('columns')}, such as '{role}={at + 1}'"
+            )
+
+
+def label(names: Sequence[str], at: int) -> str:
+    """What to call a column in a message."""
+    return f"column {show(names[at]) if names[at] else at + 1}"
 
 
 def position(name: str, names: Sequence[str], option: str) -> int:
@@ -129,14 +136,15 @@ def _point_to_a_side(free: list[int], size: int | None, sheet: Sheet) -> None:
         )
 
 
-def _guess(names: Sequence[str], sample: Sequence[Sequence[str]], options: Options) -> Layout:
-    by_option = {vendor.option: vendor for vendor in VENDORS if vendor.positions}
+def _guess(sheet: Sheet, options: Options) -> tuple[Vendor, Mapping[str, int], str]:
+    """The vendor, the position for each role, and the name that tells how to read the side."""
+    by_option = {v.option: (v, v.positions, v.side) for v in VENDORS if v.positions}
     if options.format not in (None, "table", *by_option):
         choices = show_all(["table", *by_option], 20)
         raise ValueError(f"{flag('format')} must be one of {choices}, not {show(options.format)}")
     if options.format in by_option:
-        return _by_position(by_option[options.format])
-    keys = [key(name) for name in names]
+        return by_option[options.format]
+    names, sample, keys = sheet.names, sheet.sample, [key(name) for name in sheet.names]
     shapes = [shape(row) for row in sample]
     found = next((name for name in shapes if name and 3 * shapes.count(name) >= len(shapes)), None)
     header = Header(names, keys, sample, usual_columns(keys, sample), found, options)
@@ -150,18 +158,14 @@ def _guess(names: Sequence[str], sample: Sequence[Sequence[str]], options: Optio
     elif found in by_option and (not any(keys) or (len(keys) == 1 and not header.usual)):
         # Columns given by number describe some other layout.
         if found == "signs" or "side" not in options.columns:
-            return _by_position(by_option[found])
+            return by_option[found]
         matching = []
     vendor = next(iter(matching), TABLE)
-    columns = dict(header.usual)
-    for role, choices in vendor.columns.items():
-        if (at := header.find(choices)) is not None:
-            columns = {r: p for r, p in columns.items() if p != at} | {role: at}
-    return Layout(vendor, columns, vendor.side or header.side_name)
-
-
-def _by_position(vendor: Vendor) -> Layout:
-    return Layout(vendor, dict(vendor.positions), vendor.side or "side")
+    own = {
+        r: at for r, choices in vendor.columns.items() if (at := header.find(choices)) is not None
+    }
+    usual = {role: at for role, at in header.usual.items() if at not in own.values()}
+    return vendor, usual | own, vendor.side or header.side_name
 
 
 def _find(name: str, names: Sequence[str]) -> int | None:

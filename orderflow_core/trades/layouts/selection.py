@@ -4,9 +4,10 @@ import polars as pl
 
 from .._messages import Log, advice, flag, show, show_all
 from .._options import Condition, Options
-from ..files.sheets import Sheet, trim
-from .names import BOOK_WORDS, LOG_WORDS, NAMES, NO_TRADE_WORDS, TRADE_WORDS, key
-from .recognise import Layout, handle
+from ..files.sheets import trim
+from .names import KINDS, LOG_WORDS, NAMES, TRADE_WORDS, key, no_trade_words
+from .recognise import handle
+from .vendor import Layout
 
 
 def meets(cells: pl.Series, condition: Condition, options: Options, log: Log) -> pl.Series:
@@ -31,40 +32,33 @@ def _plain(values: pl.Series) -> pl.Series:
     return trim(values).str.to_lowercase().str.replace(r"^\+?(-?)0*(\d+)(\.0*)?$", "$1$2")
 
 
-def without_headers(table: pl.DataFrame, sheet: Sheet, layout: Layout, log: Log) -> pl.DataFrame:
+def without_headers(table: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Skip the headers that are left where files were joined."""
     role = "side" if "side" in table.columns else "time"
     if role not in table.columns or table[role].dtype != pl.String:
         return table
-    cells, names = table[role], {*NAMES[role], key(sheet.names[layout.columns[role]])} - {""}
-    words = cells.unique()
-    words = words.filter(words.str.contains(r"^\D{2,}$")).head(1000)
-    headers = [word for word in words if key(word) in names]
-    if not headers:
-        return table
-    return log.skip(table, cells.is_in(headers).fill_null(False), "Repeated headers")
+    names = {*NAMES[role], key(layout.sheet.names[layout.columns[role]])} - {""}
+    words = table[role].unique()
+    headers = [w for w in words.filter(words.str.contains(r"^\D{2,}$"))[:1000] if key(w) in names]
+    return layout.log.skip(table, table[role].is_in(headers).fill_null(False), "Repeated headers")
 
 
-def only_trades(table: pl.DataFrame, sheet: Sheet, layout: Layout, log: Log) -> pl.DataFrame:
+def only_trades(table: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Leave out the rows whose type or status is not a trade's."""
-    for role in ("status", "kind"):
-        if role in table.columns:
-            other = _not_trades(
-                table[role].cast(pl.String), handle(sheet.names, layout.columns[role]), log
-            )
-            if role == "kind" and {"bid", "ask"} <= {*table.columns}:
-                table = table.with_columns(quote=other)  # these stay until they have been used
-            else:
-                table = log.skip(table, other, f"Rows whose {role} is not a trade's")
+    for role in (role for role in KINDS if role in layout.columns):
+        name = handle(layout.sheet.names, layout.columns[role])
+        other = _not_trades(table[role].cast(pl.String), name, layout.log)
+        if role == "kind" and {"bid", "ask"} <= {*table.columns}:
+            table = table.with_columns(quote=other)  # these stay until they have been used
+        else:
+            table = layout.log.skip(table, other, f"Rows whose {role} is not a trade's")
     return table
 
 
 def _not_trades(cells: pl.Series, name: str, log: Log) -> pl.Series:
     """The rows whose type or status says that nothing was traded."""
     words = {cell: key(cell) for cell in cells.unique(maintain_order=True).drop_nulls().head(1000)}
-    others = NO_TRADE_WORDS
-    if TRADE_WORDS & {*words.values()}:
-        others = others | BOOK_WORDS
+    others = no_trade_words(words.values())
     unknown = [cell for cell, word in words.items() if word not in {"", *TRADE_WORDS, *others}]
     if unknown and len(words) > 1:
         leave = advice("where", f"{name}!={'|'.join(unknown[:20])}")

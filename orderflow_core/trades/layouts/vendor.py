@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from .._messages import Log
+from .._messages import Log, reject
 from .._options import Options
-from ..files.sheets import Sheet
+from ..files.sheets import Sheet, trim
 
 NUMBER = r"-?\d[\d.,]*(e[-+]?\d+)?"
 
@@ -48,14 +48,18 @@ class Header:
 
 
 @dataclass(frozen=True)
-class Batch:
-    """One file, as a vendor's own steps see it."""
+class Layout:
+    """One table, once it is known which column holds what."""
 
-    cells: pl.DataFrame  # a column for each role, as it was written
     sheet: Sheet
-    columns: Mapping[str, int]
-    day: str | None  # from the file's name
+    vendor: "Vendor"
+    columns: Mapping[str, int]  # the position for each role
+    side_name: str  # the name that tells how to read the side
+    named: Mapping[str, str]  # the "symbol" and "date" that the file's name gives
     log: Log
+
+
+Step = Callable[[pl.DataFrame, Layout], pl.DataFrame]  # on a table with a column for each role
 
 
 @dataclass(frozen=True)
@@ -74,8 +78,8 @@ class Vendor:
     side: str = ""  # how to read the side, as a name that sides.py knows
     file_name: str = ""  # a pattern with the groups "symbol" and, perhaps, "date"
     seconds: str = ""  # a pattern for times that are seconds
-    trades: Callable[[Batch], pl.DataFrame] = lambda batch: batch.cells  # leaves out other rows
-    units: Callable[[pl.DataFrame, Batch], pl.DataFrame] = lambda fills, batch: fills
+    trades: Step = lambda cells, layout: cells  # leaves out other rows, before they are parsed
+    units: Step = lambda fills, layout: fills  # mends them afterwards
     of_quotes: bool = False  # `units` is for its files of quotes too
     doubt: str = ""  # a warning, if the layout is only likely
     refusal: str = ""  # if these are not trades at all
@@ -87,3 +91,12 @@ class Vendor:
         cells = [re.sub(r"\s(?=\d{3})", "", cell.strip().lower()) for cell in row]
         line = " ".join(cells).strip().replace("−", "-")
         return bool(" " not in "".join(cells) and re.fullmatch(self.shape, line))
+
+
+def codes(
+    cells: pl.Series, what: str = "one of the vendor's codes", low: int = 0, high: int = 2**53
+) -> pl.Series:
+    """A column of whole numbers from `low` to `high`."""
+    values = (cells if cells.dtype.is_numeric() else trim(cells)).cast(pl.Float64, strict=False)
+    reject(~values.is_between(low, high).fill_null(False), cells, f"{{}} is not {what}")
+    return values.cast(pl.Int64)

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from .._messages import flag, reject
+from .._messages import flag
 from ..files.sheets import trim
 from .lobster import LIKE_LOBSTER, LOBSTER
 from .names import BARS, NAMES
 from .sides import is_side
-from .vendor import NUMBER, Batch, Header, Vendor
+from .vendor import NUMBER, Header, Layout, Vendor, codes
 
 _FLAGS = "(true|false)( (true|false))?"
 
@@ -21,37 +21,31 @@ def _is_bars(h: Header) -> bool:
     return (named and not sided) or (h.shape == "bars" and not any(h.keys))
 
 
-def _databento_trades(batch: Batch) -> pl.DataFrame:
-    if "action" not in batch.cells:
-        return batch.cells
-    other = trim(batch.cells["action"]).str.to_uppercase().ne_missing("T")
-    return batch.log.skip(batch.cells, other, "Messages other than trades")
+def _databento_trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    if "action" not in cells:
+        return cells
+    other = trim(cells["action"]).str.to_uppercase().ne_missing("T")
+    return layout.log.skip(cells, other, "Messages other than trades")
 
 
-def _databento_units(fills: pl.DataFrame, batch: Batch) -> pl.DataFrame:
+def _databento_units(fills: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Unless asked for decimals, it gives billionths, with the largest integer for no price."""
     prices = pl.col("^(price|bid|ask)$")
     fills = fills.with_columns(pl.when(prices < 9e18).then(prices))
     values = pl.concat([pl.Series([], dtype=pl.Float64), *fills.select(prices)])
     if not (values % 1 == 0).all() or not (values.abs() >= 1e7).any():
         return fills
-    batch.log.note("Prices are divided by 10⁹, as Databento stores them.")
+    layout.log.note("Prices are divided by 10⁹, as Databento stores them.")
     return fills.with_columns(prices / 1e9)
 
 
-def _b3_trades(batch: Batch) -> pl.DataFrame:
+def _b3_trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Each side has a flag, which is 1 for the aggressor. Crosses and auctions have none."""
-    table = batch.log.skip(batch.cells, _code(batch, "validity") != 1, "Cancelled trades")
-    if "side" not in table:
-        return table
-    buyer, seller = (_code(replace(batch, cells=table), role) == 1 for role in ("side", "side2"))
-    return table.with_columns(side=buyer.cast(pl.Int8) - seller.cast(pl.Int8))
-
-
-def _code(batch: Batch, role: str) -> pl.Series:
-    codes = trim(batch.cells[role]).cast(pl.Float64, strict=False)
-    reject(codes.is_null(), batch.cells[role], "{} is not one of the vendor's codes")
-    return codes.cast(pl.Int64)
+    cells = layout.log.skip(cells, codes(cells["validity"]) != 1, "Cancelled trades")
+    if "side2" not in cells:
+        return cells
+    buyer, seller = ((codes(cells[role]) == 1).cast(pl.Int8) for role in ("side", "side2"))
+    return cells.with_columns(side=buyer - seller)
 
 
 TABLE = Vendor("table")
@@ -84,7 +78,7 @@ VENDORS = [
         refusal="these are quotes, each repeating the last trade; download the schema "
         "'trades' or 'tbbo'",
     ),
-    Vendor("bare signs", option="signs", positions={"side": 0}),
+    Vendor("bare signs", option="signs", side="side", positions={"side": 0}),
     replace(
         _BINANCE,
         name="Binance aggTrades",
@@ -147,6 +141,7 @@ VENDORS = [
         shape=r"[-\d]{10} \S+ \d+ [\d.]+ \d+ [\d:.]+ \d( [-\d]{10} \d+ \d+ \d){2} \d \d+ \d+",
         positions={"date": 0, "symbol": 1, "id": 2, "price": 3, "size": 4, "time": 5, "validity": 6}
         | {"order": 8, "side": 10, "order2": 12, "side2": 14, "trader": 16, "trader2": 17},
+        side="side",
         trades=_b3_trades,
     ),
     Vendor(
@@ -155,8 +150,8 @@ VENDORS = [
         matches=lambda h: h.has("trcorr"),
         columns={"correction": "trcorr"},
         # 00 is a regular trade, and 01 one that stands with its corrected values.
-        trades=lambda b: b.log.skip(
-            b.cells, _code(b, "correction") > 1, "Cancelled trades and their records"
+        trades=lambda cells, layout: layout.log.skip(
+            cells, codes(cells["correction"]) > 1, "Cancelled trades and their records"
         ),
     ),
     Vendor(
@@ -165,7 +160,9 @@ VENDORS = [
         matches=lambda h: h.has("timemsc flags last"),
         columns={"time": "timemsc", "flags": "flags"},
         # Only ticks with a new last price (8) or volume (16) are trades. The rest repeat them.
-        trades=lambda b: b.log.skip(b.cells, _code(b, "flags") & 24 == 0, "Changes of the quote"),
+        trades=lambda cells, layout: layout.log.skip(
+            cells, codes(cells["flags"]) & 24 == 0, "Changes of the quote"
+        ),
     ),
     Vendor(
         "Tardis trades",

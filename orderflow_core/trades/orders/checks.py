@@ -12,7 +12,7 @@ from scipy import special
 from .._messages import Log, advice, count, show, show_all
 from ..files.sheets import UNUSED, trim
 from ..layouts.fills import Part
-from ..layouts.names import BOOK_WORDS, LOG_WORDS, NO_TRADE_WORDS, TRADE_WORDS, key
+from ..layouts.names import LOG_WORDS, key, no_trade_words
 from ..layouts.sides import is_side
 from ..layouts.times import SECOND
 from .repeats import note_repeats, one_leg
@@ -63,8 +63,8 @@ def _check_events(name: str, cells: pl.Series, table: pl.DataFrame, log: Log) ->
     """Does it tell trades from other events, by its words, its name or blanks beside it?"""
     cells = cells.fill_null("")
     values = cells.value_counts(sort=True, name="rows")[:, 0].to_list()
-    among_trades = BOOK_WORDS if TRADE_WORDS & {*map(key, values)} else set()
-    others = [value for value in values if key(value) in NO_TRADE_WORDS | LOG_WORDS | among_trades]
+    words = no_trade_words(map(key, values)) | LOG_WORDS
+    others = [value for value in values if key(value) in words]
     sure = True
     if not others and re.search(_AMENDS, key(name)):
         others = values[1:]
