@@ -1,7 +1,7 @@
 """The files of one source, as one table in time order."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import polars as pl
 
@@ -11,7 +11,7 @@ from ..files.sheets import UNUSED
 from ..layouts.fills import Part
 from ..layouts.times import DATETIME
 from .repeats import without_repeats
-from .sorting import settle_ties
+from .sorting import by_number
 
 
 def join(parts: list[Part], options: Options, log: Log) -> Part:
@@ -27,9 +27,8 @@ def join(parts: list[Part], options: Options, log: Log) -> Part:
     formats = ", ".join(dict.fromkeys(part.format for part in filled))
     table = filled[0].table
     if filled[1:]:
-        table = settle_ties(
-            without_repeats(_join(filled, log), log), filled[0].numbered and "time" in table, log
-        )
+        table = without_repeats(_join(filled, log), log)
+        table = by_number(table, filled[0].numbered and "time" in table, log)
     utc = any(part.utc for part in filled)
     return replace(filled[0], name=name, format=formats, table=table, symbols=symbols, utc=utc)
 
@@ -59,15 +58,14 @@ def clock_of(table: pl.DataFrame) -> str:
 def _join(parts: list[Part], log: Log) -> pl.DataFrame:
     """Join several files: by their dates if they have them, and otherwise end to end."""
     clock = clock_of(parts[0].table)
-    for i, part in enumerate(parts):
-        if clock_of(part.table) != clock:
+    for first, second in combinations(parts, 2):
+        if clock_of(second.table) != clock:
             raise ValueError(
-                f"{parts[0].name} has {clock} but {part.name} has {clock_of(part.table)}, so they "
-                "cannot be put in one order"
+                f"{first.name} has {clock} but {second.name} has {clock_of(second.table)}, so "
+                "they cannot be put in one order"
             )
-        for other in parts[:i]:
-            if "time" in part.table and part.table.equals(other.table):
-                raise ValueError(f"{other.name} and {part.name} hold the same rows; give one")
+        if "time" in first.table and first.table.equals(second.table):
+            raise ValueError(f"{first.name} and {second.name} hold the same rows; give one")
     as_text = pl.selectors.starts_with(UNUSED).cast(pl.String)
     tables = [part.table.with_columns(as_text) for part in parts]
     if clock == "dates":
@@ -78,9 +76,7 @@ def _join(parts: list[Part], log: Log) -> pl.DataFrame:
         overlap = any(a["time"][-1] > b["time"][0] for a, b in pairwise(ordered))
         if overlap and ("id" not in joined or joined["id"].has_nulls()):
             log.note("Warning: the files overlap in time. A trade that is in two counts twice.")
-        if joined["time"].is_sorted():
-            return joined
-        return joined.sort("time", maintain_order=True)
+        return joined.sort("time", maintain_order=True) if overlap else joined
     if all(table.schema.get("day") == pl.Date for table in tables):
         return pl.concat(tables, how="diagonal_relaxed").sort("day", "time", maintain_order=True)
     log.note("The files have no dates, so each is taken to follow the one before, on a new day.")

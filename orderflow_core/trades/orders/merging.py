@@ -10,6 +10,7 @@ from ..layouts.times import DATETIME, DAY, SECOND, SERIALS
 
 _BATCH = 2**16  # orders
 _MANY = 50  # in fewer trades than this, stamps may be shared by chance
+_INFLATED = "the fills of one order count separately, which inflates short lags"
 
 
 def merge_fills(table: pl.DataFrame) -> pl.DataFrame:
@@ -59,56 +60,51 @@ def _one_stamp_a_day(table: pl.DataFrame) -> bool:
     return serials and 10 * time.n_unique() <= len(time)
 
 
+def _multiples_of(step: int, time: pl.Series) -> bool:
+    stamps = time.to_physical()
+    return time.dtype.is_temporal() and all((s % step == 0).all() for s in (stamps[:100], stamps))
+
+
+def _obstacle(table: pl.DataFrame) -> str:
+    """Why the stamps cannot tell orders apart, if they cannot."""
+    if "time" not in table or (
+        table["time"].dtype == DATETIME and _multiples_of(DAY, table["time"])
+    ):
+        return f"No times of day were found, so nothing can be merged: {_INFLATED}."
+    if table.height < _MANY or not all(map(_one_stamp_a_day, (table.head(10**4), table))):
+        return ""
+    unit = f" If they are seconds, give {flag('time_unit')}." * table["time"].dtype.is_numeric()
+    return (
+        "Warning: the stamps seem to be dates with no times of day, so nothing is merged: "
+        f"{_INFLATED}.{unit}"
+    )
+
+
 def to_orders(table: pl.DataFrame, merge: bool, log: Log) -> pl.DataFrame:
     """Merge fills if that is wanted and the stamps allow it, and say what was done."""
-
-    def multiples_of(step: int) -> bool:
-        stamps = table["time"].to_physical()
-        return table["time"].dtype.is_temporal() and all(
-            (part % step == 0).all() for part in (stamps.head(100), stamps)
-        )
-
-    inflated = "the fills of one order count separately, which inflates short lags"
-    if not merge:
-        log.note(f"Fills are not merged, as asked: {inflated}.")
-    elif "order" in table:
-        orders = merge_fills(table)
-        log.note(
-            f"Merging consecutive fills that share an order number made "
-            f"{count(orders.height, 'order')} of {count(table.height, 'trade')}."
-        )
+    if not merge or ("order" not in table and _obstacle(table)):
+        log.note(_obstacle(table) if merge else f"Fills are not merged, as asked: {_INFLATED}.")
+        return table
+    orders = merge_fills(table)
+    shared = "an order number" if "order" in table else "a stamp and a side"
+    log.note(
+        f"Merging consecutive fills that share {shared} made "
+        f"{count(orders.height, 'order')} of {count(table.height, 'trade')}."
+    )
+    if "order" in table or orders.height == table.height:
         return orders
-    elif "time" not in table or (table["time"].dtype == DATETIME and multiples_of(DAY)):
-        log.note(f"No times of day were found, so nothing can be merged: {inflated}.")
-    elif table.height >= _MANY and all(map(_one_stamp_a_day, (table.head(10**4), table))):
+    # Orders of different traders or venues may well share a stamp.
+    keys = pl.col("^(time|day|trader|venue)$")
+    tied = orders.select(pl.all_horizontal(keys.eq_missing(keys.shift())).sum()).item()
+    if table.height >= _MANY and 2 * tied > orders.height:
         log.note(
-            f"Warning: the stamps seem to be dates with no times of day, so nothing is merged: "
-            f"{inflated}."
-            + (
-                f" If they are seconds, give {flag('time_unit')}."
-                if table["time"].dtype.is_numeric()
-                else ""
-            )
+            "Warning: the stamps are too coarse for this market. Most neighbouring orders "
+            "share one, so merging has joined separate orders and distorted the signs, which "
+            "now tend to alternate. Use merge=False (--no-merge)."
         )
-    else:
-        orders = merge_fills(table)
+    elif _multiples_of(SECOND, table["time"]):
         log.note(
-            f"Merging consecutive fills that share a stamp and a side made "
-            f"{count(orders.height, 'order')} of {count(table.height, 'trade')}."
+            "Warning: the stamps are whole seconds, so merging may join separate orders; "
+            "compare with merge=False (--no-merge)."
         )
-        # Orders of different traders or venues may well share a stamp.
-        keys = pl.col([name for name in ("time", "day", "trader", "venue") if name in orders])
-        tied = orders.select(pl.all_horizontal(keys.eq_missing(keys.shift())).sum()).item()
-        if table.height >= _MANY and orders.height < table.height and 2 * tied > orders.height:
-            log.note(
-                "Warning: the stamps are too coarse for this market. Most neighbouring orders "
-                "share one, so merging has joined separate orders and distorted the signs, which "
-                "now tend to alternate. Use merge=False (--no-merge)."
-            )
-        elif orders.height < table.height and multiples_of(SECOND):
-            log.note(
-                "Warning: the stamps are whole seconds, so merging may join separate orders; "
-                "compare with merge=False (--no-merge)."
-            )
-        return orders
-    return table
+    return orders

@@ -2,82 +2,81 @@
 
 import polars as pl
 
-from .._messages import Log, flag
+from .._messages import Log, advice
 from ..layouts.fills import Part
 from ..layouts.times import DAY, DURATION, SECOND
 from .repeats import without_repeats
 from .rules import carry_quotes
 
-_BY_NUMBER = "Rows put in time order by their trade numbers"
+
+def _clock(table: pl.DataFrame) -> list[str]:
+    return [name for name in ("day", "time") if name in table]
 
 
-def _out_of_number(table: pl.DataFrame) -> bool:
-    ids = table.get_column("id", default=None)
-    return ids is not None and ids.dtype.is_integer() and not (ids.has_nulls() or ids.is_sorted())
+def _ranks(table: pl.DataFrame) -> pl.Series:
+    """Numbers that rise with the day and the time."""
+    keys = _clock(table)
+    rank = pl.struct(keys).rank("dense").cast(pl.Int64) if keys[1:] else pl.col(keys).to_physical()
+    return table.select(rank).to_series()
 
 
-def settle_ties(table: pl.DataFrame, numbered: bool, log: Log) -> pl.DataFrame:
-    """Order rows that share a stamp by their trade numbers, unless those seem to be random."""
-    keys = [name for name in ("day", "time") if name in table]
-    if not _out_of_number(table) or not (keys or numbered):
+def by_number(table: pl.DataFrame, trusted: bool, log: Log, share: float = 0.1) -> pl.DataFrame:
+    """Sort by time, and ties by trade number.
+
+    Unless they are `trusted`, numbers that fall at over that `share` of the stamps are random.
+    """
+    ids, keys = table.get_column("id", default=None), _clock(table)
+    if ids is None or not ids.dtype.is_integer() or ids.has_nulls() or ids.is_sorted():
         return table
-    by_id = table.sort(*keys, "id", maintain_order=True)
-    stamps = by_id.select(pl.struct(keys).is_first_distinct()).to_series() if keys else None
-    steps = by_id["id"].diff() if stamps is None else by_id["id"].diff().filter(stamps)
-    if not numbered and 10 * (steps < 0).sum() > steps.count():
+    ordered = table.sort(*keys, "id", maintain_order=True)
+    falls = (ordered["id"].diff() < 0).sum()
+    if not (trusted or (keys and falls <= share * (_ranks(ordered).n_unique() - 1))):
         return table
-    log.tallies[_BY_NUMBER] += int((table["id"] != by_id["id"]).sum())
-    return by_id
+    moved = int((ids != ordered["id"]).sum())
+    log.tallies["Rows put in time order by their trade numbers"] += moved
+    return ordered
 
 
-def in_time_order(table: pl.DataFrame, log: Log) -> pl.DataFrame:
+def _in_time_order(table: pl.DataFrame, log: Log) -> pl.DataFrame:
     """Sort the rows of one file, stably."""
-    keys = [name for name in ("day", "time") if name in table]
-    if not keys or (len(keys) == 1 and table[keys[0]].is_sorted()):
+    if not _clock(table) or _ranks(table).is_sorted():
         return table
-    # Pages of a download may jump back by hours with no new day, as their trade numbers show.
-    if _out_of_number(table) and table["id"].is_unique().all():
-        by_id = table.sort("id")
-        if by_id.select(keys).equals(by_id.select(keys).sort(keys)):
-            log.tallies[_BY_NUMBER] += int((table["id"] != by_id["id"]).sum())
-            return by_id
-
-    def ranks() -> pl.Series:
-        if len(keys) == 1:
-            return table[keys[0]].to_physical()
-        return table.select(pl.struct(keys).rank("dense").cast(pl.Int64)).to_series()
-
-    steps = ranks().diff()
+    if "id" in table and table["id"].is_unique().all():
+        # Pages of a download may jump back by hours with no new day, as their trade numbers show.
+        table = by_number(table, False, log, share=0)
+    steps = _ranks(table).diff()
     if (steps < 0).sum() > 2 * (steps > 0).sum():
         log.tallies["Rows reversed, because the newest came first"] += table.height
         table = table.reverse()
-    if keys == ["time"] and table["time"].dtype == DURATION and (ranks() <= DAY).all():
-        # Sorting times of day would shuffle the days together.
-        restarts = (ranks().diff() < -3600 * SECOND).fill_null(False)
-        if restarts.sum() > max(2, table.height / 10):
-            raise ValueError(
-                "the times have no dates and often jump back by hours, so their order is unknown; "
-                f"add a date column, or keep the rows as they are with {flag('columns')} set to "
-                "'time='"
-            )
-        if restarts.any():
-            log.note(
-                "Warning: the times have no dates, so a new day is assumed wherever the clock goes "
-                "back by over an hour."
-            )
-            log.tallies["New days assumed"] += int(restarts.sum())
-            table = table.with_columns(day=restarts.cum_sum().cast(pl.Int64))
-            keys = ["day", "time"]
-    rank = ranks()
+    if _clock(table) == ["time"] and table["time"].dtype == DURATION:
+        table = _with_days(table, log)
+    rank = _ranks(table)
     late = int((rank < rank.cum_max()).sum())
     log.tallies["Rows that came after a later trade, and were put in time order"] += late
-    return table.sort(keys, maintain_order=True) if late else table
+    return table.sort(_clock(table), maintain_order=True) if late else table
+
+
+def _with_days(table: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """Number the days, since sorting times of day would shuffle them together."""
+    restarts = (_ranks(table).diff() < -3600 * SECOND).fill_null(False)
+    if not restarts.any() or (_ranks(table) > DAY).any():
+        return table
+    if restarts.sum() > max(2, table.height / 10):
+        raise ValueError(
+            "the times have no dates and often jump back by hours, so their order is unknown; "
+            f"add a date column, or keep the rows as they are with {advice('columns', 'time=')}"
+        )
+    log.note(
+        "Warning: the times have no dates, so a new day is assumed wherever the clock goes "
+        "back by over an hour."
+    )
+    log.tallies["New days assumed"] += int(restarts.sum())
+    return table.with_columns(day=restarts.cum_sum().cast(pl.Int64))
 
 
 def tidy(part: Part, log: Log) -> pl.DataFrame:
     """Sort, then leave out the rows that only give quotes, or trade nothing."""
-    table = in_time_order(without_repeats(part.table, log), log)
-    table = settle_ties(table, part.numbered, log)
+    table = by_number(_in_time_order(without_repeats(part.table, log), log), part.numbered, log)
     if {"price", "bid", "ask"} <= {*table.columns}:
         quote = table["price"].is_null() & (table["bid"].fill_null(table["ask"]).is_not_null())
         if "quote" in table:
