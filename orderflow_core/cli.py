@@ -15,7 +15,6 @@ __all__ = ["main"]
 _READ_OPTIONS = {
     "format": ("NAME", "table, signs, binance-aggtrades, binance-trades, lobster or b3"),
     "columns": ("PAIRS", "columns by name or number, such as 'side=Dir,time=2,trader=Account'"),
-    "where": ("PAIRS", "the rows to keep, such as 'Type=Trade|Fill,Flag!=X'"),
     "buy": ("VALUE", "the value in the side column that means that the aggressor bought"),
     "symbol": ("NAME", "the instrument to keep, if there are several"),
     "infer": ("RULE", "infer the signs from prices: lee-ready or tick"),
@@ -76,6 +75,8 @@ def _parser() -> argparse.ArgumentParser:
     guesses = analyze.add_argument_group("to override the reader's guesses")
     for name, (placeholder, text) in _READ_OPTIONS.items():
         guesses.add_argument(f"--{name.replace('_', '-')}", metavar=placeholder, help=text)
+    about = "the rows to keep, such as 'Type=Trade|Fill,Flag!=X'; may be repeated"
+    guesses.add_argument("--where", action="append", metavar="PAIRS", help=about)
     guesses.add_argument("--quotes", nargs="+", metavar="FILE", help="bids and asks for lee-ready")
 
     about = "write the book's sources to a folder and build them; no file is overwritten"
@@ -97,6 +98,7 @@ def _analyze(arguments: argparse.Namespace) -> None:
     from . import trades
 
     options = {name: getattr(arguments, name) for name in (*_READ_OPTIONS, "quotes")}
+    options["where"] = arguments.where and ",".join(arguments.where)
     report = trades.analyze(trades.read(arguments.files, merge=not arguments.no_merge, **options))
     if plot is not None:
         report.plot().savefig(plot)

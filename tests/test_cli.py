@@ -36,6 +36,14 @@ def test_json_and_plot(capsys, tmp_path, flags, orders):
         assert image.format == "PNG"
 
 
+def test_a_repeated_where_adds_up(capsys, tmp_path):
+    (path := tmp_path / "a.csv").write_text(
+        "side,a,b\nB,x,x\nB,x,x\nS,x,x\nS,x,y\nS,y,x\n", encoding="utf-8"
+    )
+    out = run(capsys, "analyze", path, "--json", "--where", "a=x", "--where", "b=x")[1]
+    assert (json.loads(out)["buys"], json.loads(out)["sells"]) == (2, 1)
+
+
 def test_every_option_of_read_has_a_flag(capsys):
     usage = run(capsys, "analyze", "--help")[1]
     for name in set(inspect.signature(trades.read).parameters) - {"source", "merge"}:

@@ -1,7 +1,7 @@
 """What the reader tells its user: notes, counts and the pieces of error messages."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -11,11 +11,6 @@ import polars as pl
 def flag(option: str) -> str:
     """Name an option so that it reads right both in Python and on the command line."""
     return f"{option}= (--{option.replace('_', '-')})"
-
-
-def advice(option: str, value: object) -> str:
-    """An option with its value in full, to be copied as it stands."""
-    return f"{flag(option)} set to '{printable(value)}'"
 
 
 def printable(text: object) -> str:
@@ -65,6 +60,12 @@ class Log:
     notes: list[str] = field(default_factory=list)
     dropped: Counter[str] = field(default_factory=Counter)  # trades left out, by reason
     tallies: Counter[str] = field(default_factory=Counter)  # other counts, by what they count
+    given: Mapping[str, str] = field(default_factory=dict)  # the user's options that take pairs
+
+    def advice(self, option: str, value: object) -> str:
+        """An option with its value in full, the user's own pairs too, to be copied as it stands."""
+        full = f"{self.given[option]},{value}" if self.given.get(option) else value
+        return f"{flag(option)} set to '{printable(full)}'"
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:

@@ -28,6 +28,9 @@ class Condition:
     negated: bool
     values: list[str]
 
+    def __str__(self) -> str:
+        return f"{self.column}{'!' * self.negated}={'|'.join(self.values)}"
+
 
 @dataclass(frozen=True)
 class Options:
@@ -66,6 +69,11 @@ class Options:
                 f"not {show(self.encoding)}"
             ) from None
 
+    def as_text(self) -> dict[str, str]:
+        """The options that take pairs, as they would be typed."""
+        columns = ",".join(map("=".join, self.columns.items()))
+        return {"columns": columns, "where": ",".join(map(str, self.where))}
+
     def beside_quotes(self) -> "Options":
         """For trades whose bids and asks come from another table."""
         own = {role: name for role, name in self.columns.items() if role not in ("bid", "ask")}
@@ -81,11 +89,14 @@ class Options:
 
 
 def _pairs(option: str, given: object, keys: str, example: str) -> list[tuple[str, Any]]:
-    """The items of ``"a=b,c=d"``, or of a mapping, whose keys fit the pattern `keys`."""
+    """The items of ``"a=b,c=d"``, or of a mapping, whose keys fit the pattern `keys`.
+
+    A comma that no pair follows belongs to a value, such as "Acme, Inc.".
+    """
     if not isinstance(given, str | Mapping | None):
         raise TypeError(f"{option} must be a string or a mapping, not {show(given)}")
     pairs: Collection[Sequence[Any]] = (
-        [item.split("=", 1) for item in given.split(",")]
+        [item.split("=", 1) for item in re.split(",(?=[^,]*=)", given)]
         if isinstance(given, str)
         else (given or {}).items()
     )
@@ -100,7 +111,9 @@ def named_columns(columns: object) -> dict[str, str]:
     """Turn ``"side=Dir,time=2"``, or the same as a mapping, into a column for each role."""
     example = f"'side=Dir,time=2' for the roles {', '.join(ROLES)} and ignore"
     pairs = _pairs("columns", columns, "|".join([*ROLES, "ignore"]), example)
-    return {role.lower(): str(name or "").strip() for role, name in pairs}
+    named = [(role.lower(), str(name or "").strip()) for role, name in pairs]
+    ignored = "|".join(name for role, name in named if role == "ignore")
+    return dict(named) | ({"ignore": ignored} if ignored else {})
 
 
 def conditions(where: object) -> list[Condition]:

@@ -126,13 +126,13 @@ def read(
         raise ValueError(f"{flag('quotes')} is used only with {flag('infer')} set to 'lee-ready'")
     if buy is not None and infer is not None:
         raise ValueError(f"give {flag('buy')} or {flag('infer')}, not both")
-    log = Log()
+    log = Log(given=options.as_text())
     whole = _gather(source, options if quotes is None else options.beside_quotes(), log)
     with blame(whole.name):
         whole = replace(whole, table=checked(whole, log))
     fills = whole.table
     if quotes is not None:
-        aside = Log()  # What is dropped from the quotes is not a trade.
+        aside = Log(given=log.given)  # What is dropped from the quotes is not a trade.
         standing = _gather(quotes, options.for_quotes(whole.symbols), aside)
         log.notes += [note for note in aside.notes if note not in log.notes]
         fills = quoted(whole, standing, log)

@@ -33,13 +33,11 @@ def warnings_of(t):
 
 
 def advised(message, options, choice=0):
-    """The options with one of the message's pieces of advice added, or None if it has none."""
+    """The options with one of the message's pieces of advice copied in, or None if it has none."""
     found = re.findall(r"(\w+)= \(--[\w-]+\) set to '([^']*)'", message)
     if not found:
         return None
     name, value = found[choice]
-    if name in ("columns", "where") and name in options:
-        value = f"{options[name]},{value}"
     return options | {name: value}
 
 
@@ -118,6 +116,32 @@ def test_a_false_alarm_can_be_overruled():
         with pytest.raises(ValueError, match="ignore=") as refusal:
             read(MORE / name, **options)
         assert read(MORE / name, **advised(str(refusal.value), options, -1)).trades == 4
+
+
+def test_advice_keeps_the_pairs_already_given():
+    frame, signs = market(np.random.default_rng(4))
+    other = frame.with_columns(pl.col("price") * 3, pl.col("trade_id") + 1000)
+    both = pl.concat([frame, other]).with_columns(
+        firm_name=pl.Series(["Acme, Inc."] * 300 + ["Best, Inc."] * 300), board=pl.lit("main")
+    )
+    odd = frame[:50].with_columns(firm_name=pl.lit("Acme, Inc."), board=pl.lit("odd"))
+    rows = pl.concat([both, odd.with_columns(pl.col("trade_id") + 2000)])
+    rows = rows.sort("timestamp", maintain_order=True)
+    assert follow(rows, where={"board!": "odd"}, merge=False).trades == len(signs)
+
+    twice, options = both.sort("timestamp").with_columns(board="firm_name"), {}
+    for _ in range(2):
+        with pytest.raises(ValueError, match="ignore=") as refusal:
+            read(twice, **options)
+        options = advised(str(refusal.value), options, -1)
+    assert read(twice, **options).trades == 600
+
+
+def test_a_column_whose_role_is_left_empty_is_spared_the_checks():
+    assert read(MORE.parent / "two-symbols.csv", columns="symbol=").dropped == {}
+    frame, _ = market(np.random.default_rng(4))
+    venues = frame.with_columns(market=pl.Series(["XNAS", "ARCX"] * 150))
+    assert warnings_of(follow(venues)) == []
 
 
 def test_both_legs_with_no_flag_or_an_unknown_one():

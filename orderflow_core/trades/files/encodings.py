@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from .._messages import Log, advice, flag
+from .._messages import Log, flag
 from .archives import first_bytes
 
 _BLOCK = 2**18
@@ -43,7 +43,7 @@ def as_utf8(path: Path, copy: Path, given: str | None, log: Log) -> tuple[Path, 
             "The text is not all UTF-8, so Windows-1252 is assumed. If names look wrong, "
             f"give {flag('encoding')}."
         )
-        text, hint = map(_mend, blocks(path, errors="surrogateescape")), _hint(start)
+        text, hint = map(_mend, blocks(path, errors="surrogateescape")), _hint(start, log)
     with copy.open("w", encoding="utf-8", newline="") as file:
         file.writelines(text)
     return copy, hint
@@ -71,7 +71,7 @@ def _mend(block: str) -> str:
     return re.sub("[\udc80-\udcff]+", lambda run: _mend(run[0]), block)
 
 
-def _hint(start: bytes) -> str:
+def _hint(start: bytes, log: Log) -> str:
     """Western text has accents here and there. Whole words of them are another script."""
     if not re.search(rb"[\x80-\xff]{4}", start):
         return ""
@@ -80,4 +80,4 @@ def _hint(start: bytes) -> str:
     best = from_bytes(start.rpartition(b"\n")[0] or start, cp_isolation=_LIKELY).best()
     if best is None or best.encoding == "cp1252":
         return ""
-    return f"the text seems to be in another encoding; try {advice('encoding', best.encoding)}"
+    return f"the text seems to be in another encoding; try {log.advice('encoding', best.encoding)}"

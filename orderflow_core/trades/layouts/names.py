@@ -67,6 +67,15 @@ def key(name: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", name) if c.isalnum())
 
 
+def find(name: str, names: Sequence[str]) -> int | None:
+    """The position of a column given by name, or by number from 1."""
+    if name in names:
+        return names.index(name)
+    if name.isdecimal():
+        return int(name) - 1 if 1 <= int(name) <= len(names) else None
+    return next((i for i, other in enumerate(names) if key(other) == key(name) != ""), None)
+
+
 def no_trade_words(words: Iterable[str]) -> set[str]:
     """The words that mean that nothing was traded, in a column that holds these."""
     return NO_TRADE_WORDS | (BOOK_WORDS if TRADE_WORDS & {*words} else set())

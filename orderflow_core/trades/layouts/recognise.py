@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
-from .._messages import Log, advice, flag, show, show_all
+from .._messages import Log, flag, show, show_all
 from .._options import ROLES, Options
 from ..files.sheets import UNUSED, Sheet
-from .names import KINDS, KNOWN, key, usual_columns
+from .names import KINDS, KNOWN, find, key, usual_columns
 from .sides import is_side
 from .vendor import Header, Layout, Vendor
 from .vendors import TABLE, VENDORS, shape
@@ -23,6 +23,7 @@ def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
     if max(guessed.values(), default=0) >= len(names):
         raise ValueError(f"{len(names)} columns are too few for {vendor.name}")
     asked, spared = _asked(names, options)
+    spared |= {at for role, at in guessed.items() if role in asked and asked[role] is None}
     if asked.get("side") not in (None, guessed.get("side")):
         side_name = key(names[asked["side"] or 0])
     # A column that the user gave to one role is not guessed to have another, but a size that
@@ -42,14 +43,14 @@ def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
     if "time" not in {*columns, *asked}:
         columns |= _unnamed_time(free(), sheet, log)
     if "side" not in columns and not (options.infer or options.of_quotes):
-        _point_to_a_side(free(), columns.get("size"), sheet)
+        _point_to_a_side(free(), columns.get("size"), sheet, log)
     columns = _needed(columns, names, options)
     # What a vendor's other columns hold is known, if it has no names for them.
     unused = [] if (vendor.positions and not any(names)) or options.of_quotes else free()
     used = (f"{role} from {label(names, columns[role])}" for role in ROLES if role in columns)
     log.note(f"{'Quotes' if options.of_quotes else 'Trades'} take their {', '.join(used)}.")
-    if unused:
-        log.note(f"Columns not used: {show_all((names[at] or at + 1 for at in unused), 30)}.")
+    if left := [names[at] or at + 1 for at in sorted({*unused, *spared} - {*columns.values()})]:
+        log.note(f"Columns not used: {show_all(left, 30)}.")
     if vendor.doubt:
         log.note(vendor.doubt)
     columns |= {UNUSED + handle(names, at): at for at in unused}
@@ -62,7 +63,7 @@ def _asked(names: Sequence[str], options: Options) -> tuple[dict[str, int | None
     asked: dict[str, int | None] = {}
     spared = set()
     for role, name in options.columns.items():
-        if name and options.of_quotes and role not in ("bid", "ask") and _find(name, names) is None:
+        if name and options.of_quotes and role not in ("bid", "ask") and find(name, names) is None:
             continue
         several = role in ("order", "trader", "ignore") and name not in names
         parts = name.split("|", -1 if role == "ignore" else 1) if several else [name]
@@ -91,7 +92,7 @@ def label(names: Sequence[str], at: int) -> str:
 
 def position(name: str, names: Sequence[str], option: str) -> int:
     """The position of a column that the user named in that option."""
-    if (found := _find(name, names)) is None:
+    if (found := find(name, names)) is None:
         raise ValueError(f"there is no column {show(name)} for {flag(option)}; {_listing(names)}")
     return found
 
@@ -99,7 +100,7 @@ def position(name: str, names: Sequence[str], option: str) -> int:
 def handle(names: Sequence[str], at: int) -> str:
     """What to call a column in an option: its name if that will do, or else its number."""
     fit = re.fullmatch(r"[^,=|!']{1,40}", names[at]) and names[at].isprintable()
-    return names[at].strip() if fit and _find(names[at].strip(), names) == at else str(at + 1)
+    return names[at].strip() if fit and find(names[at].strip(), names) == at else str(at + 1)
 
 
 def _unnamed_time(free: list[int], sheet: Sheet, log: Log) -> dict[str, int]:
@@ -113,12 +114,12 @@ def _unnamed_time(free: list[int], sheet: Sheet, log: Log) -> dict[str, int]:
     for name in (handle(sheet.names, i) for i in (*stamps, *epochs)):
         log.note(
             f"Warning: the column {show(name)} may hold the times. If so, give "
-            f"{advice('columns', f'time={name}')}."
+            f"{log.advice('columns', f'time={name}')}."
         )
     return {}
 
 
-def _point_to_a_side(free: list[int], size: int | None, sheet: Sheet) -> None:
+def _point_to_a_side(free: list[int], size: int | None, sheet: Sheet, log: Log) -> None:
     """Whose side it is cannot be seen, so such a column is named and not taken."""
     for i in free if size is None else [*free, size]:
         cells = {row[i].strip() for row in sheet.sample} - {""}
@@ -132,7 +133,7 @@ def _point_to_a_side(free: list[int], size: int | None, sheet: Sheet) -> None:
         name = handle(sheet.names, i)
         raise ValueError(
             f"there is no side column, but {show(name)} {holds} the aggressor's side; if so, give "
-            f"{advice('columns', f'side={name}')}"
+            f"{log.advice('columns', f'side={name}')}"
         )
 
 
@@ -166,15 +167,6 @@ def _guess(sheet: Sheet, options: Options) -> tuple[Vendor, Mapping[str, int], s
     }
     usual = {role: at for role, at in header.usual.items() if at not in own.values()}
     return vendor, usual | own, vendor.side or header.side_name
-
-
-def _find(name: str, names: Sequence[str]) -> int | None:
-    """The position of a column given by name, or by number from 1."""
-    if name in names:
-        return names.index(name)
-    if name.isdecimal():
-        return int(name) - 1 if 1 <= int(name) <= len(names) else None
-    return next((i for i, other in enumerate(names) if key(other) == key(name) != ""), None)
 
 
 def _needed(columns: dict[str, int], names: Sequence[str], options: Options) -> dict[str, int]:

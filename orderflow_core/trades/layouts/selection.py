@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from .._messages import Log, advice, flag, show, show_all
+from .._messages import Log, flag, show, show_all
 from .._options import Condition, Options
 from ..files.sheets import trim
 from .names import KINDS, LOG_WORDS, NAMES, TRADE_WORDS, key, no_trade_words
@@ -61,7 +61,7 @@ def _not_trades(cells: pl.Series, name: str, log: Log) -> pl.Series:
     others = no_trade_words(words.values())
     unknown = [cell for cell, word in words.items() if word not in {"", *TRADE_WORDS, *others}]
     if unknown and len(words) > 1:
-        leave = advice("where", f"{name}!={'|'.join(unknown[:20])}")
+        leave = log.advice("where", f"{name}!={'|'.join(unknown[:20])}")
         if any(words[cell] in LOG_WORDS for cell in unknown):
             raise ValueError(
                 f"the column {show(name)} marks rows as {show_all(unknown)}, which may not be "

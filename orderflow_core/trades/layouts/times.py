@@ -48,10 +48,10 @@ class Clock:
         self.log.note("Times are in UTC." if utc else "Times are as written, with no time zone.")
 
 
-def _unreadable(cells: pl.Series) -> str:
+def _unreadable(cells: pl.Series, log: Log) -> str:
     return (
         f"cannot read the {cells.name} {{}}; write it like 2024-03-01 09:30:00.250, or leave the "
-        f"column out with {flag('columns')} set to '{cells.name}='"
+        f"column out with {log.advice('columns', f'{cells.name}=')}"
     )
 
 
@@ -99,7 +99,7 @@ def times(cells: pl.Series, unit: str | None, clock: Clock) -> pl.Series:
         whole=(pl.lit(exact) // SECOND).cast(pl.Int64, strict=False),
         billionths=(pl.lit(exact) % SECOND).cast(pl.Int64),
     )
-    reject(whole.is_null(), cells, _unreadable(cells))
+    reject(whole.is_null(), cells, _unreadable(cells, clock.log))
     return _from_numbers(whole, billionths if billionths.max() else None, cells, unit, clock)
 
 
@@ -168,7 +168,7 @@ def _from_text(text: pl.Series, clock: Clock) -> pl.Series:
         zoned=pl.coalesce("zone", "east").is_not_null(),
         bad=pl.coalesce("date", "hour").is_null() | (field("hour") > 23),
     )
-    reject(bad | of_day.is_null(), text, _unreadable(text))
+    reject(bad | of_day.is_null(), text, _unreadable(text, clock.log))
     dated = parts["date"].is_not_null()
     reject(dated != dated[0], text, "some times have a date and others not, such as {}")
     reject(zoned != zoned[0], text, "some times have a time zone and others not, such as {}")

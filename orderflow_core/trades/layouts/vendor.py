@@ -9,6 +9,7 @@ import polars as pl
 from .._messages import Log, reject
 from .._options import Options
 from ..files.sheets import Sheet, trim
+from .names import find
 
 NUMBER = r"-?\d[\d.,]*(e[-+]?\d+)?"
 
@@ -34,12 +35,8 @@ class Header:
 
     def find(self, choices: str) -> int | None:
         """The first of these that is a name or, if it is not a single letter, a key."""
-        for choice in choices.split():
-            if choice in self.names:
-                return self.names.index(choice)
-            if choice[1:] and choice in self.keys:
-                return self.keys.index(choice)
-        return None
+        found = (find(c, self.names) for c in choices.split() if c[1:] or c in self.names)
+        return next((at for at in found if at is not None), None)
 
     def cells(self, choices: str) -> list[str]:
         """The first cells of that column, or none."""

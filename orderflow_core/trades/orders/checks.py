@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import polars as pl
 from scipy import special
 
-from .._messages import Log, advice, count, show, show_all
+from .._messages import Log, count, show, show_all
 from ..files.sheets import UNUSED, trim
 from ..layouts.fills import Part
 from ..layouts.names import LOG_WORDS, key, no_trade_words
@@ -55,8 +55,8 @@ def _unused(table: pl.DataFrame) -> dict[str, pl.Series]:
     return {name[1:]: table[name] for name in table.columns if name[0] == UNUSED}
 
 
-def _or_ignore(name: str) -> str:
-    return f"or if it does not, give {advice('columns', f'ignore={name}')}"
+def _or_ignore(name: str, log: Log) -> str:
+    return f"or if it does not, give {log.advice('columns', f'ignore={name}')}"
 
 
 def _check_events(name: str, cells: pl.Series, table: pl.DataFrame, log: Log) -> None:
@@ -76,12 +76,12 @@ def _check_events(name: str, cells: pl.Series, table: pl.DataFrame, log: Log) ->
     if not kept:
         raise ValueError(
             f"this is a log of orders with no trades, as the column {show(name)} says "
-            f"({show_all(others)}); download the trades, {_or_ignore(name)}"
+            f"({show_all(others)}); download the trades, {_or_ignore(name, log)}"
         )
     message = (
         f"the column {show(name)} seems to tell trades from other events ({show_all(others)}), as "
-        f"in a log of orders; keep the trades with {advice('where', f'{name}={kept}')}, "
-        f"{_or_ignore(name)}"
+        f"in a log of orders; keep the trades with {log.advice('where', f'{name}={kept}')}, "
+        f"{_or_ignore(name, log)}"
     )
     if sure:
         raise ValueError(message)
@@ -116,7 +116,7 @@ def _check_instruments(table: pl.DataFrame, unused: Mapping[str, pl.Series], log
         message = (
             f"the column {show(name)} seems to tell several instruments apart "
             f"({show_all(counts[:9, 0])}); pick one, as with "
-            f"{advice('where', f'{name}={counts[0, 0]}')}, {_or_ignore(name)}"
+            f"{log.advice('where', f'{name}={counts[0, 0]}')}, {_or_ignore(name, log)}"
         )
         if switches > 1 and (gap > 0.01 or switches >= 20):
             raise ValueError(message)
@@ -178,7 +178,7 @@ def note_price_moves(fills: pl.DataFrame, sell: str, log: Log) -> None:
         f"{count(total, 'change')}."
     )
     if special.bdtr(agree, total, 0.5) < 0.05:
-        remedy = f"give {advice('buy', sell)}" if sell else "reverse the signs"
+        remedy = f"give {log.advice('buy', sell)}" if sell else "reverse the signs"
         log.note(
             f"Warning: most changes go against the side, so it looks like the maker's. If so, "
             f"{remedy}."

@@ -21,7 +21,7 @@ def join(parts: list[Part], options: Options, log: Log) -> Part:
     symbols = list(dict.fromkeys(symbol for part in parts for symbol in part.symbols))
     filled = [part for part in parts if part.table.height]
     with blame(name):
-        _check_symbols(symbols, options.symbol)
+        _check_symbols(symbols, options.symbol, log)
         if not filled:
             raise ValueError(f"no row is a {'quote' if options.of_quotes else 'trade'}")
     formats = ", ".join(dict.fromkeys(part.format for part in filled))
@@ -33,13 +33,13 @@ def join(parts: list[Part], options: Options, log: Log) -> Part:
     return replace(filled[0], name=name, format=formats, table=table, symbols=symbols, utc=utc)
 
 
-def _check_symbols(symbols: list[str], wanted: str | None) -> None:
+def _check_symbols(symbols: list[str], wanted: str | None, log: Log) -> None:
     """Refuse a mixture of instruments, whose autocorrelation would mean nothing."""
     distinct = {symbol.upper() for symbol in symbols}
     if wanted is None and len(distinct) > 1:
         raise ValueError(
             f"there are several symbols ({show_all(symbols)}); pick one with {flag('symbol')}, or "
-            f"if they are not instruments set {flag('columns')} to 'symbol='"
+            f"if they are not instruments give {log.advice('columns', 'symbol=')}"
         )
     if wanted is not None and symbols and wanted.strip().upper() not in distinct:
         raise ValueError(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from .._messages import Log, advice, count, flag, show
+from .._messages import Log, count, flag, show
 from ..files.sheets import UNUSED
 from ..layouts.names import key
 from ..layouts.sides import is_side
@@ -50,7 +50,7 @@ def note_repeats(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log)
             log.note(
                 f"Warning: {count(int((~first).sum()), 'row')} repeat an earlier one, even in the "
                 f"column {show(name)}. If that is the trade's number, drop them with "
-                f"{advice('columns', f'id={name}')}."
+                f"{log.advice('columns', f'id={name}')}."
             )
             return
 
@@ -77,8 +77,9 @@ def one_leg(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> p
         first, second = cells.drop_nulls().unique(maintain_order=True)
         if not (is_side(first, words_only=True) and is_side(second, words_only=True)):
             raise ValueError(
-                f"{twice}; keep the aggressors' rows with {advice('where', f'{name}={first}')}, "
-                f"or to {show(second)} if that value marks them"
+                f"{twice}; keep the aggressors' rows with "
+                f"{log.advice('where', f'{name}={first}')}, or with {show(second)} in its place if "
+                "that value marks them"
             )
     raise ValueError(
         f"{twice}, and no column says who was the aggressor; keep the rows of one side with "

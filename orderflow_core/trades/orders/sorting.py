@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from .._messages import Log, advice
+from .._messages import Log
 from ..layouts.fills import Part
 from ..layouts.times import DAY, DURATION, SECOND
 from .repeats import without_repeats
@@ -64,7 +64,7 @@ def _with_days(table: pl.DataFrame, log: Log) -> pl.DataFrame:
     if restarts.sum() > max(2, table.height / 10):
         raise ValueError(
             "the times have no dates and often jump back by hours, so their order is unknown; "
-            f"add a date column, or keep the rows as they are with {advice('columns', 'time=')}"
+            f"add a date column, or keep the rows as they are with {log.advice('columns', 'time=')}"
         )
     log.note(
         "Warning: the times have no dates, so a new day is assumed wherever the clock goes "
