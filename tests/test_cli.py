@@ -38,9 +38,9 @@ def test_json_and_plot(capsys, tmp_path, flags, orders):
 
 def test_a_repeated_where_adds_up(capsys, tmp_path):
     (path := tmp_path / "a.csv").write_text(
-        "side,a,b\nB,x,x\nB,x,x\nS,x,x\nS,x,y\nS,y,x\n", encoding="utf-8"
+        "side,one,two\nB,x,x\nB,x,x\nS,x,x\nS,x,y\nS,y,x\n", encoding="utf-8"
     )
-    out = run(capsys, "analyze", path, "--json", "--where", "a=x", "--where", "b=x")[1]
+    out = run(capsys, "analyze", path, "--json", "--where", "one=x", "--where", "two=x")[1]
     assert (json.loads(out)["buys"], json.loads(out)["sells"]) == (2, 1)
 
 
