@@ -21,13 +21,26 @@ def _scan_json(path: Path) -> pl.LazyFrame:
         return pl.read_ndjson(content, infer_schema_length=None).lazy()
     # As text, a number keeps every digit, and a column may mix numbers with words.
     document = json.loads(content, parse_float=str, parse_int=str)
-    table, *others = _tables(document) or [[document]]
+    table, *others = _tables(document) or [_records(document)]
     if others:
         raise ValueError("the JSON holds several lists of records; save the trades by themselves")
     rows = [row if isinstance(row, dict) else dict(enumerate(row)) for row in table]
     names = dict.fromkeys(name for row in rows for name in row)
-    cells = {str(n): [None if (c := row.get(n)) is None else str(c) for row in rows] for n in names}
-    return pl.LazyFrame(cells, dict.fromkeys(cells, pl.String))
+    return pl.LazyFrame({str(name): _cells([row.get(name) for row in rows]) for name in names})
+
+
+def _records(document: Any) -> list[Any]:
+    """One record or, as pandas writes by default, an object of columns by their rows' labels."""
+    if not isinstance(document, dict) or {*map(type, document.values())} != {dict}:
+        return [document]
+    labels = dict.fromkeys(label for column in document.values() for label in column)
+    return [{name: column.get(label) for name, column in document.items()} for label in labels]
+
+
+def _cells(values: list[Any]) -> pl.Series:
+    if any(isinstance(value, dict | list) for value in values):
+        return pl.Series([None] * len(values), dtype=pl.Binary)  # No role can have it.
+    return pl.Series([None if value is None else str(value) for value in values], dtype=pl.String)
 
 
 def _tables(node: Any) -> list[list[Any]]:

@@ -14,6 +14,7 @@ SAMPLE_ROWS, MOST_COLUMNS = 100, 1000
 TOO_WIDE = (
     f"the table is over the limit of {MOST_COLUMNS:,} columns; keep those that describe the trades"
 )
+_FLATTEN = "if records are nested, read the frame that pandas.json_normalize makes of them"
 UNUSED = "?"  # Begins the role of a column that is loaded only to be checked.
 
 
@@ -52,14 +53,18 @@ def polars_sheet(frame: pl.LazyFrame, names: list[str] | None = None) -> Sheet:
     def load(columns: Mapping[str, int]) -> pl.DataFrame:
         for role, at in columns.items():
             if not (plain[at] or role.startswith(UNUSED)):
-                raise ValueError(f"the column {show(names[at])} does not hold plain values")
+                raise ValueError(
+                    f"the column {show(names[at])} does not hold plain values; {_FLATTEN}"
+                )
         chosen = {role: pl.nth(at) for role, at in columns.items() if plain[at]}
         return frame.select(**chosen).with_row_index("row").collect()
 
     # pandas and Polars make up names for a file with no header.
     made_up = all(re.fullmatch(r"(column_)?\d\d?", name) for name in names)
     sample = [["" if cell is None else str(cell) for cell in row] for row in head.rows()]
-    return Sheet([""] * len(names) if made_up else names, sample, load)
+    return Sheet(
+        [""] * len(names) if made_up else names, sample, load, hint="" if all(plain) else _FLATTEN
+    )
 
 
 def pandas_sheet(frame: Any) -> Sheet:

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import shutil
+from itertools import takewhile
 from pathlib import Path
 from statistics import mode
 
@@ -44,8 +45,9 @@ def text_sheet(path: Path, scratch: Path, clues: Clues, options: Options, log: L
         first += 1
     sample = [row for row in rows[first:] if _width(row)]
     if sample[1:] and (trailer := _trailer(path, sample[0], separator)):
-        log.tallies["Closing lines skipped"] += 1
-        sample = [row for row in sample if [row] != _split([trailer.decode().strip()], separator)]
+        closing = [row for row in _split(trailer.decode().splitlines(), separator) if _width(row)]
+        log.tallies["Closing lines skipped"] += len(closing)
+        sample = [row for row in sample if row not in closing]
         path = shutil.copyfile(path, scratch / "body")
         os.truncate(path, path.stat().st_size - len(trailer))
     sample = sample[:SAMPLE_ROWS]
@@ -99,15 +101,19 @@ def _is_numbering(row: list[str]) -> bool:
 
 
 def _trailer(path: Path, row: list[str], separator: str) -> bytes:
-    """From the last line on, if that closes the file and is not a row that was cut short."""
+    """The last lines, if they close the file and are not rows that were cut short."""
     with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - 1000))
-        last = re.search(rb"(?<=[\r\n])[^\r\n]*\S\s*\Z", file.read())
-    cells = _split([last[0].decode().strip()], separator)[0] if last else []
-    if not last or not 0 < _width(cells) < _width(row):
-        return b""
-    sentence = re.match(r"[^\W\d]+ \S", cells[0]) and _width(cells) == 1 and row[0][:1].isdigit()
-    return last[0] if sentence or re.match(_CLOSING, cells[0]) else b""
+        file.seek(max(0, path.stat().st_size - 2000))
+        lines = file.read().splitlines(keepends=True)[1:]
+
+    def closes(line: bytes) -> bool:
+        cells = _split([line.decode().strip()], separator)[0] or [""]
+        sentence = re.match(r"[^\W\d]+:? \S", cells[0]) and row[0][:1].isdigit()
+        closing = sentence or re.match(_CLOSING, cells[0])
+        return not _width(cells) or bool(closing and _width(cells) < _width(row))
+
+    trailer = b"".join([*takewhile(closes, reversed(lines))][::-1])
+    return trailer if re.search(rb"\w", trailer) else b""
 
 
 def _width(row: list[str]) -> int:
