@@ -12,7 +12,7 @@ from .layouts.fills import Part, parse
 from .layouts.names import header_score
 from .layouts.sides import is_side
 from .layouts.vendors import shape
-from .orders.checks import checked, note_price_moves
+from .orders.checks import checked
 from .orders.inferring import quoted, signed
 from .orders.joining import join
 from .orders.merging import to_orders
@@ -138,8 +138,6 @@ def read(
         fills = quoted(whole, standing, log)
     with blame(whole.name):
         fills = signed(fills, infer, log)
-    if infer is None:
-        note_price_moves(fills, whole.sell, log)
     return finish(fills, to_orders(fills, merge, log), whole.name, whole.format, log)
 
 

@@ -32,31 +32,8 @@ def warnings_of(t):
     return [note for note in t.notes if note.startswith("Warning")]
 
 
-def advised(message, options, choice=0):
-    """The options with one of the message's pieces of advice copied in, or None if it has none."""
-    found = re.findall(r"(\w+)= \(--[\w-]+\) set to '([^']*)'", message)
-    if not found:
-        return None
-    name, value = found[choice]
-    return options | {name: value}
-
-
-def follow(source, **options):
-    """Read as a user would who takes the first advice in each refusal or warning."""
-    for _ in range(8):
-        try:
-            t = read(source, **options)
-        except ValueError as error:
-            if (options := advised(str(error), options)) is None:
-                raise
-        else:
-            if (options := advised(" ".join(warnings_of(t)), options)) is None:
-                return t
-    pytest.fail(f"the advice goes round in circles: {options}")
-
-
 @pytest.mark.parametrize("name", EXPECTED)
-def test_small_cases(name):
+def test_small_cases(advised, name):
     expected, options = EXPECTED[name], EXPECTED[name].get("options", {})
     if name in REFUSALS:
         assert {"refuse", "or_refuse"} & {*expected}
@@ -86,11 +63,11 @@ def test_small_cases(name):
         ("taq-suffix.csv", {"infer": "tick", "symbol": "ABC.PRA"}, [1]),
     ],
 )
-def test_following_the_advice(name, options, signs):
+def test_following_the_advice(follow, name, options, signs):
     assert follow(MORE / name, **options).signs.tolist() == signs
 
 
-def test_a_log_of_orders_leads_to_its_one_trade():
+def test_a_log_of_orders_leads_to_its_one_trade(follow):
     assert follow(MORE / "moex-orderlog.csv").trades == 1
 
 
@@ -108,7 +85,7 @@ def market(rng, count=300, level=100.0):
     return frame.with_row_index("trade_id", 5000), sign.tolist()
 
 
-def test_a_false_alarm_can_be_overruled():
+def test_a_false_alarm_can_be_overruled(advised):
     for name, options in [
         ("two-instruments-seccode.csv", {}),
         ("order-events-bid-ask.csv", {"buy": "bid"}),
@@ -118,7 +95,7 @@ def test_a_false_alarm_can_be_overruled():
         assert read(MORE / name, **advised(str(refusal.value), options, -1)).trades == 4
 
 
-def test_advice_keeps_the_pairs_already_given():
+def test_advice_keeps_the_pairs_already_given(follow, advised):
     frame, signs = market(np.random.default_rng(4))
     other = frame.with_columns(pl.col("price") * 3, pl.col("trade_id") + 1000)
     both = pl.concat([frame, other]).with_columns(
@@ -137,14 +114,14 @@ def test_advice_keeps_the_pairs_already_given():
     assert read(twice, **options).trades == 600
 
 
-def test_a_column_whose_role_is_left_empty_is_spared_the_checks():
+def test_a_column_whose_role_is_left_empty_is_spared_the_checks(follow):
     assert read(MORE.parent / "two-symbols.csv", columns="symbol=").dropped == {}
     frame, _ = market(np.random.default_rng(4))
     venues = frame.with_columns(market=pl.Series(["XNAS", "ARCX"] * 150))
     assert warnings_of(follow(venues)) == []
 
 
-def test_both_legs_with_no_flag_or_an_unknown_one():
+def test_both_legs_with_no_flag_or_an_unknown_one(follow):
     frame, signs = market(np.random.default_rng(3))
     makers = frame.with_columns(side=pl.col("side").replace({"buy": "sell", "sell": "buy"}))
     both = pl.concat([frame, makers]).sort("trade_id", maintain_order=True)
@@ -156,7 +133,7 @@ def test_both_legs_with_no_flag_or_an_unknown_one():
     assert follow(flagged, merge=False).signs.tolist() == signs
 
 
-def test_the_makers_side_is_noticed_by_the_prices():
+def test_the_makers_side_is_noticed_by_the_prices(follow):
     frame, signs = market(np.random.default_rng(0))
     right = read(frame)
     assert "in 100% of" in " ".join(right.notes)
@@ -202,7 +179,7 @@ def test_innocent_columns_raise_no_alarm():
     st.sets(st.sampled_from(["timestamp", "side", "trade_id"])),
 )
 def test_any_such_file_gives_the_right_signs_once_its_advice_is_followed(
-    tmp_path_factory, seed, faults, renamed
+    follow, tmp_path_factory, seed, faults, renamed
 ):
     rng = np.random.default_rng(seed)
     frame, signs = market(rng)

@@ -12,7 +12,7 @@ from .._options import Options
 from ..files.sheets import UNUSED, Sheet, trim
 from .numbers import numbers
 from .recognise import label, position, recognise
-from .selection import chosen_symbol, meets, only_trades, without_headers
+from .selection import chosen_symbol, meets, only_trades, without_cancelled, without_headers
 from .sides import signs
 from .times import DATETIME, DURATION, Clock, days, times
 from .vendor import Layout
@@ -43,12 +43,12 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
     try:
         layout = recognise(name, sheet, options, log)
     except ValueError as error:
-        raise ValueError(sheet.hint or error) from None
+        raise ValueError(f"{error}; {sheet.hint}" if sheet.hint else error) from None
     clock, sell = Clock(options, log), ""
     tested = {
         f"where{i}": position(c.column, sheet.names, "where") for i, c in enumerate(options.where)
     }
-    table = without_headers(sheet.load({**layout.columns, **tested}), layout)
+    table = rows = without_headers(sheet.load({**layout.columns, **tested}), layout)
     symbols = [layout.named["symbol"]] if layout.named else []
     try:
         if kept := [
@@ -56,6 +56,7 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
         ]:
             table = log.skip(table, ~reduce(operator.and_, kept), "Rows that do not meet where=")
         table = only_trades(layout.vendor.trades(table, layout), layout)
+        table = without_cancelled(table, rows, log)
         if "symbol" in table:
             table = table.with_columns(_symbols(table))
             symbols = table["symbol"].drop_nulls().unique(maintain_order=True).to_list()
@@ -140,6 +141,8 @@ def _times(
         if seconds and not unit and trim(table["time"].head(1)).str.contains(f"^{seconds}$").all():
             unit = "s"
         time = times(table["time"], unit, clock)
+        if time.dtype == DATETIME and _is_made_up(time, "date" in table):
+            time = time - time.dt.truncate("1d")
         if time.dtype == DATETIME:
             return {"time": time}
     if "date" in table:
@@ -155,3 +158,9 @@ def _times(
     if time.dtype == DURATION:
         return {"time": dates.dt.truncate("1d") + time}
     return {"day": dates.dt.date(), "time": time}
+
+
+def _is_made_up(time: pl.Series, dated: bool) -> bool:
+    """Whether the day is one that Excel, Python or an epoch gives to a bare time of day."""
+    ends = time.gather([time.arg_min() or 0, time.arg_max() or 0]).dt.date()
+    return ends.n_unique() == 1 and (ends <= date(1970 if dated else 1904, 1, 1)).all()

@@ -47,15 +47,16 @@ TRADE_WORDS = {
     *("trade", "trades", "match", "lastmatch", "last", "fill", "filled", "execution", "executed"),
     *("partialfill", "partiallyfilled", "partfilled"),
 }
-NO_TRADE_WORDS = {"quote", "received", "cancel", "canceled", "cancelled", "rejected", "expired"}
+_NO_TRADE_WORDS = {"quote", "received", "cancel", "canceled", "cancelled", "rejected", "expired"}
 # Where no row is called a trade, these may describe trades: their side, or a position's state.
-BOOK_WORDS = {"bid", "ask", "bestbid", "bestask", "open", "new", "pending", "change", "done"}
+_BOOK_WORDS = {"bid", "ask", "bestbid", "bestask", "open", "new", "pending", "change", "done"}
 # These amend or withdraw an earlier row, so the user must say which rows stand.
-LOG_WORDS = {
+_LOG_WORDS = {
     *("add", "added", "create", "created", "insert", "modify", "modified", "changed", "update"),
     *("amend", "amended", "replace", "replaced", "delete", "deleted", "remove", "removed"),
-    *("correction", "corrected", "bust", "busted"),
+    *("correction", "corrected"),
 }
+CANCELS = r"(?i)^\s*(trade.?)?(canc|cancel[a-z]*|bust(ed)?|void(ed)?|storno|annull?ed)([^a-z]|$)"
 BARS = {"open", "high", "low", "close"}
 KNOWN = {name for role in NAMES if role != "id" for name in NAMES[role]} | BARS
 
@@ -76,9 +77,13 @@ def find(name: str, names: Sequence[str]) -> int | None:
     return next((i for i, other in enumerate(names) if key(other) == key(name) != ""), None)
 
 
+def amends(cell: str) -> bool:
+    return key(cell) in _LOG_WORDS or bool(re.match(CANCELS, cell))
+
+
 def no_trade_words(words: Iterable[str]) -> set[str]:
     """The words that mean that nothing was traded, in a column that holds these."""
-    return NO_TRADE_WORDS | (BOOK_WORDS if TRADE_WORDS & {*words} else set())
+    return _NO_TRADE_WORDS | (_BOOK_WORDS if TRADE_WORDS & {*words} else set())
 
 
 def header_score(row: Sequence[str], options: Options) -> int:
@@ -90,7 +95,9 @@ def header_score(row: Sequence[str], options: Options) -> int:
     return len(keys & (KNOWN | named)) + bool(keys & {*NAMES["side"], *named})
 
 
-def usual_columns(keys: list[str], sample: Sequence[Sequence[str]]) -> dict[str, int]:
+def usual_columns(
+    keys: list[str], sample: Sequence[Sequence[str]], options: Options
+) -> dict[str, int]:
     """The position for each role that the names, or the first cells under them, give away."""
     columns = {
         role: keys.index(name)
@@ -100,11 +107,11 @@ def usual_columns(keys: list[str], sample: Sequence[Sequence[str]]) -> dict[str,
     for position in (keys.index(name) for name in _MAYBE_SIDE if name in keys):
         if any(is_side(row[position], words_only=True) for row in sample):
             columns.setdefault("side", position)
-    return columns | _by_content(keys, sample, columns)
+    return columns | _by_content(keys, sample, columns, options)
 
 
 def _by_content(
-    keys: list[str], sample: Sequence[Sequence[str]], columns: dict[str, int]
+    keys: list[str], sample: Sequence[Sequence[str]], columns: dict[str, int], options: Options
 ) -> dict[str, int]:
     """The columns whose names do not settle their roles, though their first cells do."""
 
@@ -112,7 +119,7 @@ def _by_content(
         return all(re.fullmatch(pattern, row[position].strip()) for row in sample[:3])
 
     found = {}
-    words = TRADE_WORDS | NO_TRADE_WORDS | BOOK_WORDS
+    words = TRADE_WORDS | _NO_TRADE_WORDS | _BOOK_WORDS
     for role, usual in KINDS.items():
         for i in (keys.index(name) for name in usual if name in keys):
             # A status is taken whatever it holds at first, since a cancellation may come late.
@@ -127,6 +134,10 @@ def _by_content(
             found["time"] = 0
         elif "date" not in columns and holds(0, r"\d{4}-.*"):
             found["date"] = 0
+    # Beside a side, yes or no says whether that party was the aggressor.
+    beside = "side" in keys and keys[columns["side"]].startswith(("aggressor", "initiator"))
+    if beside and options.buy is None and holds(columns["side"], "(?i)y|n|yes|no|true|false"):
+        found["side"] = keys.index("side")
     # Beside the quantity executed, an amount is its value in money.
     if {"executed", "amount"} <= {*keys} and columns.get("size") == keys.index("amount"):
         executed = keys.index("executed")

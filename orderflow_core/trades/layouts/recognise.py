@@ -148,7 +148,7 @@ def _guess(sheet: Sheet, options: Options) -> tuple[Vendor, Mapping[str, int], s
     names, sample, keys = sheet.names, sheet.sample, [key(name) for name in sheet.names]
     shapes = [shape(row) for row in sample]
     found = next((name for name in shapes if name and 3 * shapes.count(name) >= len(shapes)), None)
-    header = Header(names, keys, sample, usual_columns(keys, sample), found, options)
+    header = Header(names, keys, sample, usual_columns(keys, sample, options), found, options)
     matching = [vendor for vendor in VENDORS if vendor.matches(header)]
     if refusal := next((vendor.refusal for vendor in matching if vendor.refusal), None):
         raise ValueError(refusal)

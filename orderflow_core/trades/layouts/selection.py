@@ -5,7 +5,7 @@ import polars as pl
 from .._messages import Log, flag, show, show_all
 from .._options import Condition, Options
 from ..files.sheets import trim
-from .names import KINDS, LOG_WORDS, NAMES, TRADE_WORDS, key, no_trade_words
+from .names import CANCELS, KINDS, NAMES, TRADE_WORDS, amends, key, no_trade_words
 from .recognise import handle
 from .vendor import Layout
 
@@ -61,17 +61,36 @@ def _not_trades(cells: pl.Series, name: str, log: Log) -> pl.Series:
     others = no_trade_words(words.values())
     unknown = [cell for cell, word in words.items() if word not in {"", *TRADE_WORDS, *others}]
     if unknown and len(words) > 1:
-        leave = log.advice("where", f"{name}!={'|'.join(unknown[:20])}")
-        if any(words[cell] in LOG_WORDS for cell in unknown):
+        # Where no row is called a trade, one of these values must stand for them.
+        amending, all_unknown = (
+            [*filter(amends, unknown)],
+            not {"", *TRADE_WORDS} & {*words.values()},
+        )
+        doubted = amending if all_unknown else unknown
+        leave = log.advice("where", f"{name}!={'|'.join(doubted[:20])}")
+        if amending:
             raise ValueError(
-                f"the column {show(name)} marks rows as {show_all(unknown)}, which may not be "
+                f"the column {show(name)} marks rows as {show_all(doubted)}, which may not be "
                 f"trades; leave them out with {leave}"
             )
         log.note(
-            f"Warning: rows marked {show_all(unknown)} are taken to be trades. If they are not, "
-            f"give {leave}."
+            f"Warning: rows marked {show_all(unknown)} in {show(name)} are taken to be trades. "
+            f"Leave out any that are not with {leave if doubted else flag('where')}."
         )
     return cells.is_in([cell for cell, word in words.items() if word in others]).fill_null(False)
+
+
+def without_cancelled(kept: pl.DataFrame, rows: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """A cancellation that was left out of the `rows` takes with it the trade that it repeats."""
+    if "id" not in rows or kept.height == rows.height:
+        return kept
+    says = pl.any_horizontal(False, pl.selectors.string().str.contains(CANCELS))
+    gone = rows.join(kept, on="row", how="anti").filter(says, pl.col("id").cast(pl.String) != "")
+    # All that it gives must agree, since the number may be that of an order filled in part.
+    given = gone.select(pl.col("^(symbol|size|price)$"))
+    same = pl.struct("id", *(cells.name for cells in given if (trim(cells) != "").any()))
+    cancelled = kept.select(same.is_in(gone.select(same).to_series().implode())).to_series()
+    return log.drop(kept, cancelled, "cancelled by another row")
 
 
 def chosen_symbol(

@@ -61,7 +61,8 @@ def signs(cells: pl.Series, name: str, options: Options, log: Log) -> tuple[pl.S
             cells.is_not_null() & ~cells.is_in(list(known)),
             cells,
             f"cannot tell whether the side {{}} is a buy or a sell ({held}); if there are two "
-            f"values, say which is the buy with {flag('buy')}",
+            f"values, say which is the buy with {flag('buy')}, and if it is a signed size, name "
+            "it as the size too",
         )
     if cells.dtype == pl.Boolean:  # much faster than a look-up
         true, false = known.get(True, 0), known.get(False, 0)

@@ -7,120 +7,80 @@ import re
 from collections.abc import Mapping
 
 import polars as pl
-from scipy import special
 
-from .._messages import Log, count, show, show_all
+from .._messages import Log, show, show_all
 from ..files.sheets import UNUSED, trim
 from ..layouts.fills import Part
-from ..layouts.names import LOG_WORDS, key, no_trade_words
+from ..layouts.names import key
 from ..layouts.sides import is_side
-from ..layouts.times import SECOND
-from .repeats import note_repeats, one_leg
+from ..layouts.times import DATETIME, SECOND
+from .events import FEW, check_events, note_price_moves, or_ignore
+from .repeats import note_repeats, one_leg, taker_mark
 
-_FEW = 20  # The most kinds of event that a column could tell apart.
 _ENOUGH = 50_000  # Rows that show how prices move.
-_TRADED = r"trade|exec|fill|deal|match"
-_AMENDS = r"cancel|correct|corr$|bust|delet"
 _INSTRUMENT = (
     r"symbol|ticker|instr|^sec|secid|isin|cusip|market|contract|product|asset|pair|strike|expir"
 )
-_PERSONAL = {  # Columns that only an account's own history has.
-    *("liquidity", "ismaker", "makertaker", "takerormaker"),
-    *("fee", "fees", "commission", "feesandorspread", "quantitytransacted"),
-}
+_DATE = r"^((19|20)\d\d[-/.]?[01]\d[-/.]?[0-3]\d|\d\d?[-/.]\w{1,3}[-/.](\d\d){1,2})$"
+# Columns that only an account's own history has.
+_FEES = {"fee", "fees", "commission", "feesandorspread", "quantitytransacted"}
+_LIQUIDITY = r"(last)?liquidity(ind(icator)?|flag)?|ismaker|makertaker|takerormaker"
 
 
 def checked(part: Part, log: Log) -> pl.DataFrame:
     """One row for each trade, with only the columns that have a role, or else a refusal."""
-    table = part.table
-    text = {
-        name: trim(table[name]).replace("", None) for name in table.columns if name[0] == UNUSED
-    }
-    table = table.with_columns(**text)
-    sided = table.drop_nulls("sign") if "sign" in table and text else table
-    for name, cells in _unused(sided).items():
-        if cells.head(1000).n_unique() <= _FEW and 1 < cells.n_unique() <= _FEW:
-            _check_events(name, cells, sided, log)
-    rows, table = table.height, one_leg(table, _unused(table), log)
-    unused = _unused(table)
-    note_repeats(table, unused, log)
-    _check_instruments(table, unused, log)
+    text = [trim(cells).replace("", None) for cells in _unused(part.table).values()]
+    table = part.table.with_columns(text)
+    table = one_leg(table, _unused(table), log)
+    sided = table.drop_nulls("sign") if "sign" in table and table["sign"].has_nulls() else table
+    doubts = [check_events(name, cells, sided, log) for name, cells in _unused(sided).items()]
+    note_repeats(table, _unused(table), log)
+    _check_instruments(table, _unused(table), log)
     _note_even_spacing(table, log)
-    if rows == table.height and any(key(n) in _PERSONAL and c.count() for n, c in unused.items()):
-        log.note("Warning: these look like one account's fills, whose side may be the maker's.")
-    return table.drop(*text, "id", strict=False)
+    if table.height == part.table.height:
+        _note_own_fills(_unused(table), log)
+    note_price_moves(sided, part.sell, any(doubts), log)
+    return table.drop(*(cells.name for cells in text), "id", strict=False)
 
 
 def _unused(table: pl.DataFrame) -> dict[str, pl.Series]:
     return {name[1:]: table[name] for name in table.columns if name[0] == UNUSED}
 
 
-def _or_ignore(name: str, log: Log) -> str:
-    return f"or if it does not, give {log.advice('columns', f'ignore={name}')}"
-
-
-def _check_events(name: str, cells: pl.Series, table: pl.DataFrame, log: Log) -> None:
-    """Does it tell trades from other events, by its words, its name or blanks beside it?"""
-    cells = cells.fill_null("")
-    values = cells.value_counts(sort=True, name="rows")[:, 0].to_list()
-    words = no_trade_words(map(key, values)) | LOG_WORDS
-    others = [value for value in values if key(value) in words]
-    sure = True
-    if not others and re.search(_AMENDS, key(name)):
-        others = values[1:]
-    if not others and 2 * len(values) <= len(cells):
-        others, sure = _values_without_trades(cells, table)
-    if not others:
-        return
-    kept = "|".join(value for value in values if value not in others)
-    if not kept:
-        raise ValueError(
-            f"this is a log of orders with no trades, as the column {show(name)} says "
-            f"({show_all(others)}); download the trades, {_or_ignore(name, log)}"
-        )
-    message = (
-        f"the column {show(name)} seems to tell trades from other events ({show_all(others)}), as "
-        f"in a log of orders; keep the trades with {log.advice('where', f'{name}={kept}')}, "
-        f"{_or_ignore(name, log)}"
-    )
-    if sure:
-        raise ValueError(message)
-    log.note(f"Warning: {message}.")
-
-
-def _values_without_trades(cells: pl.Series, table: pl.DataFrame) -> tuple[list[str], bool]:
-    """Those whose rows all lack a price or a serial number, and whether that is a trade's."""
-    for column in table.select(pl.col(r"^(price|id|\?.*)$")):
-        is_price = column.name == "price"
-        has = column.fill_null(0) != 0 if is_price else column.is_not_null()
-        if column.name == cells.name or has.all() or not has.any():
-            continue
-        have, lack = ({*cells.filter(rows).unique()} for rows in (has, ~has))
-        if have & lack or not (is_price or 2 * column.n_unique() >= has.sum()):
-            continue
-        sure = column.name[0] != UNUSED or bool(re.search(_TRADED, key(column.name)))
-        if sure or 2 * has.sum() < len(has):
-            return sorted(lack), sure
-    return [], False
+def _note_own_fills(unused: Mapping[str, pl.Series], log: Log) -> None:
+    for name, cells in unused.items():
+        values = cells.drop_nulls().head(_ENOUGH).unique().head(FEW).to_list()
+        flagged = re.fullmatch(_LIQUIDITY, key(name)) and {*map(key, values)} - {"taker", "t"}
+        if (key(name) in _FEES and values) or flagged or taker_mark(name, values):
+            log.note(
+                f"Warning: by the column {show(name)}, these look like one account's fills, whose "
+                "side may be the maker's."
+            )
+            return
 
 
 def _check_instruments(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> None:
-    """Mixed instruments give a memory that none of them has."""
-    named = sorted(unused, key=lambda name: not re.search(_INSTRUMENT, key(name)))
-    for name in named:
-        cells = unused[name]
+    """Mixed instruments give a memory that none of them has, and so do mixed days."""
+    undated = "time" in table and table["time"].dtype != DATETIME
+    undated &= table.schema.get("day") != pl.Date
+    for name in sorted(unused, key=lambda name: not re.search(_INSTRUMENT, key(name))):
+        cells, named = unused[name], re.search(_INSTRUMENT, key(name))
         if cells.head(5000).n_unique() > 3000 or cells.n_unique() < 2:
+            continue
+        if undated and not named and cells.head(5000).str.contains(_DATE).all(ignore_nulls=False):
+            advice = log.advice("columns", f"date={name}")
+            log.note(f"Warning: the column {show(name)} may hold the dates. If so, give {advice}.")
             continue
         switches, gap = _price_gap(table, cells) if "price" in table else (0, 0.0)
         counts = cells.fill_null("").value_counts(sort=True, name="rows")
         message = (
             f"the column {show(name)} seems to tell several instruments apart "
             f"({show_all(counts[:9, 0])}); pick one, as with "
-            f"{log.advice('where', f'{name}={counts[0, 0]}')}, {_or_ignore(name, log)}"
+            f"{log.advice('where', f'{name}={counts[0, 0]}')}, {or_ignore(name, log)}"
         )
         if switches > 1 and (gap > 0.01 or switches >= 20):
             raise ValueError(message)
-        if gap > 0.2 or re.search(_INSTRUMENT, key(name)):
+        if gap > 0.2 or named:
             log.note(f"Warning: {message}.")
 
 
@@ -163,23 +123,3 @@ def _note_even_spacing(table: pl.DataFrame, log: Log) -> None:
                 f"Warning: the rows come every {step / SECOND:g} s, as bars or snapshots do and "
                 "trades do not. If so, download the trades themselves."
             )
-
-
-def note_price_moves(fills: pl.DataFrame, sell: str, log: Log) -> None:
-    """Flipped signs show in no other figure."""
-    if "price" not in fills:
-        return
-    moves = fills["price"].diff() * fills["sign"]
-    agree, differ = int((moves > 0).sum()), int((moves < 0).sum())
-    if not (total := agree + differ):
-        return
-    log.note(
-        f"Buys move the price up, and sells down, in {agree / total:.0%} of "
-        f"{count(total, 'change')}."
-    )
-    if special.bdtr(agree, total, 0.5) < 0.05:
-        remedy = f"give {log.advice('buy', sell)}" if sell else "reverse the signs"
-        log.note(
-            f"Warning: most changes go against the side, so it looks like the maker's. If so, "
-            f"{remedy}."
-        )

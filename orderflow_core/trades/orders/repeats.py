@@ -34,6 +34,8 @@ def without_repeats(table: pl.DataFrame, log: Log) -> pl.DataFrame:
 
 def note_repeats(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> None:
     """Equal fills are common. Whole rows that are equal in a serial number too are not."""
+    if {"id", "sign", "price"} <= {*table.columns}:
+        _note_some_legs(table.head(50_000).drop_nulls(["id", "sign"]), log)
     serial = [
         name
         for name, cells in unused.items()
@@ -55,6 +57,17 @@ def note_repeats(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log)
             return
 
 
+def _note_some_legs(rows: pl.DataFrame, log: Log) -> None:
+    """Too few pairs for `one_leg`, whose makers' rows may then be all that is known of a trade."""
+    both = rows.group_by(pl.col("^(id|price|size)$")).agg(pl.col("sign").n_unique())["sign"] == 2
+    if 100 * both.sum() > len(both) and 3 * rows["id"].n_unique() > rows.height:
+        log.note(
+            f"Warning: {both.sum() / len(both):.0%} of the trade numbers are listed with both "
+            "sides, so those trades count twice. If a column marks the aggressors' rows, keep them "
+            f"with {flag('where')}."
+        )
+
+
 def one_leg(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> pl.DataFrame:
     """If each trade is there once for its buyer and once for its seller, keep the aggressor's."""
     sides = [cells for cells in unused.values() if all(map(is_side, cells.head(20).fill_null("?")))]
@@ -68,7 +81,7 @@ def one_leg(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> p
     }
     twice = "each trade is listed twice, once for each party"
     for name, cells in flags.items():
-        if taker := _taker(name, cells.drop_nulls().unique().to_list()):
+        if taker := taker_mark(name, cells.drop_nulls().unique().to_list()):
             log.note(
                 f"Each trade is listed twice. The aggressor's has {show(taker)} in {show(name)}."
             )
@@ -93,6 +106,8 @@ def _pairs_up(table: pl.DataFrame, cells: pl.Series) -> bool:
     rows = table.head(5000).select(pl.col(keys), leg=cells.head(5000)).drop_nulls("leg")
     if "id" in keys and rows["id"].is_unique().all():  # Each leg may have a number of its own.
         keys.remove("id")
+    elif {"id", "time", "price", "size"} <= {*keys}:  # Or else a stamp of its own.
+        keys.remove("time")
     if not {"id", "time"} & {*keys} or rows["leg"].n_unique() != 2:
         return False
     is_first = pl.col("leg") == pl.lit(rows["leg"][0])
@@ -104,17 +119,16 @@ def _pairs_up(table: pl.DataFrame, cells: pl.Series) -> bool:
     return even.height >= enough and even["rows"].sum() >= 0.9 * rows.height
 
 
-def _taker(name: str, values: list[str]) -> str | None:
-    """The value that marks the aggressor, if the values or the column's name say so."""
+def taker_mark(name: str, values: list[str]) -> str | None:
+    """Which of two values marks the aggressor's own row, if they or the column's name say so."""
     words = {key(value): value for value in values}
-    if len(words) != 2:
-        return None
-    if {*words} & _TAKERS and {*words} & _MAKERS:
-        return words[({*words} & _TAKERS).pop()]
-    yes, no = (
-        [v for word, v in words.items() if (word in _TRUE) == truth] for truth in (True, False)
+    taker, maker = (
+        bool(re.search(p, key(name))) for p in ("taker|crossed|aggress", "maker|passive")
     )
-    taker, maker = (re.search(p, key(name)) for p in ("taker|crossed|aggress", "maker|passive"))
-    if yes and no and bool(taker) != bool(maker):
-        return (yes if taker else no)[0]
-    return None
+    if {*words} & _TAKERS and {*words} & _MAKERS:
+        marks = {*words} & _TAKERS
+    elif taker != maker and not re.search("buy|sell", key(name)) and {*words} & _TRUE:
+        marks = {word for word in words if (word in _TRUE) == taker}
+    else:
+        return None
+    return words[marks.pop()] if len(words) == 2 and len(marks) == 1 else None

@@ -2,11 +2,14 @@
 
 import polars as pl
 
-from .._messages import Log
+from .._messages import Log, count, show
+from ..files.sheets import UNUSED, trim
 from ..layouts.fills import Part
 from ..layouts.times import DAY, DURATION, SECOND
 from .repeats import without_repeats
 from .rules import carry_quotes
+
+_MANY = 20  # Fewer rows out of order show nothing.
 
 
 def _clock(table: pl.DataFrame) -> list[str]:
@@ -51,9 +54,50 @@ def _in_time_order(table: pl.DataFrame, log: Log) -> pl.DataFrame:
     if _clock(table) == ["time"] and table["time"].dtype == DURATION:
         table = _with_days(table, log)
     rank = _ranks(table)
-    late = int((rank < rank.cum_max()).sum())
-    log.tallies["Rows that came after a later trade, and were put in time order"] += late
-    return table.sort(_clock(table), maintain_order=True) if late else table
+    late = rank < rank.cum_max()
+    log.tallies["Rows that came after a later trade, and were put in time order"] += int(late.sum())
+    if not late.any():
+        return table
+    ordered = table.sort(_clock(table), maintain_order=True)
+    _doubt(table, ordered, late, log)
+    return ordered
+
+
+def _doubt(table: pl.DataFrame, ordered: pl.DataFrame, late: pl.Series, log: Log) -> None:
+    """Warn if sorting has hidden why the clock went back."""
+    if late.sum() < _MANY:
+        return
+    if "price" in table:
+        before, after = (t["price"].diff().abs().sum() for t in (table, ordered))
+        if after > 3 * before:
+            log.note(
+                "Warning: in time order the prices jump far more than in the file's, as when days "
+                "or instruments are shuffled together. To keep the file's order, give "
+                f"{log.advice('columns', 'time=')}."
+            )
+    if "id" in table:
+        return
+    rows = table.hash_rows()
+    again = int(rows.filter(late).is_in(rows.filter(~late).implode()).sum())
+    if "size" in table and 2 * again > late.sum():
+        log.note(
+            f"Warning: the clock goes back and {count(again, 'row')} come again, as where "
+            "downloads overlap. With no trade numbers, they count twice."
+        )
+    elif 10 * late.sum() > table.height and _ranks(table).n_unique() < 0.9 * table.height:
+        serial = (c.name[1:] for c in table if c.name[0] == UNUSED and _is_serial(c))
+        remedies = [
+            f" If {show(n)} numbers the trades, give {log.advice('columns', f'id={n}')}."
+            for n in serial
+        ]
+        log.note(
+            "Warning: the rows were out of order, so those that share a stamp may still be."
+            + "".join(remedies[:1])
+        )
+
+
+def _is_serial(cells: pl.Series) -> bool:
+    return trim(cells).cast(pl.Int64, strict=False).drop_nulls().n_unique() == len(cells)
 
 
 def _with_days(table: pl.DataFrame, log: Log) -> pl.DataFrame:

@@ -1,0 +1,118 @@
+"""Rows that are not trades, marked in a column that no role uses."""
+
+import re
+
+import polars as pl
+from scipy import special
+
+from .._messages import Log, count, show, show_all
+from ..files.sheets import UNUSED
+from ..layouts.names import TRADE_WORDS, amends, key, no_trade_words
+from ..layouts.sides import is_side
+
+FEW = 20  # The most kinds of event that a column could tell apart.
+_TRADED = r"trade|exec|fill|deal|match"
+_FLAG = r"cancel|correct|corr$|bust|delet|void|^(is)?valid$"
+_EVENT = r"action|event(type)?|(msg|message|exec|record|update)type"
+_TRADE_CODES = {"t", "e", "f", *TRADE_WORDS}  # Of Databento, ITCH and FIX.
+
+
+def or_ignore(name: str, log: Log) -> str:
+    return f"or if it does not, give {log.advice('columns', f'ignore={name}')}"
+
+
+def check_events(name: str, cells: pl.Series, table: pl.DataFrame, log: Log) -> bool:
+    """Refuse, or warn and return True, if the column seems to tell trades from other events."""
+    most = len(cells) if re.search(_FLAG, key(name)) else FEW  # A flag may be a date.
+    if cells.head(1000).n_unique() > most or not 1 < cells.n_unique() <= most:
+        return False
+    cells = cells.fill_null("")
+    values = cells.value_counts(sort=True, name="rows")[:, 0].to_list()
+    others, sure = _other_events(name, values, cells, table)
+    if not others:
+        return False
+    if not (kept := [value for value in values[:FEW] if value not in others[:FEW]]):
+        raise ValueError(
+            f"this is a log of orders with no trades, as the column {show(name)} says "
+            f"({show_all(others)}); download the trades, {or_ignore(name, log)}"
+        )
+    advice = log.advice("where", f"{name}={'|'.join(kept)}")
+    message = (
+        f"the column {show(name)} seems to tell trades from other events ({show_all(others)}), as "
+        f"in a log of orders; keep the trades with {advice}, {or_ignore(name, log)}"
+    )
+    if sure:
+        raise ValueError(message)
+    log.note(f"Warning: {message}.")
+    return True
+
+
+def _other_events(
+    name: str, values: list[str], cells: pl.Series, table: pl.DataFrame
+) -> tuple[list[str], bool]:
+    """The values that mark them, and whether that is sure. The best evidence comes first."""
+    words = no_trade_words(map(key, values))
+    if others := [value for value in values if key(value) in words or amends(value)]:
+        return others, True
+    if re.search(_FLAG, key(name)):
+        return values[1:], len(values) == 2
+    if 2 * len(values) > len(cells):
+        return [], False
+    others, sure = _without_prices(cells, table)
+    named = re.fullmatch(_EVENT, key(name)) and not is_side(values[0], words_only=True)
+    if named and _TRADE_CODES & {*map(key, values)}:
+        others = others or [value for value in values if key(value) not in _TRADE_CODES]
+    return others or _against_prices(cells, table) or (values[1:] if named else []), sure
+
+
+def _without_prices(cells: pl.Series, table: pl.DataFrame) -> tuple[list[str], bool]:
+    """Values whose rows all lack a price or a serial number, and whether that is a trade's."""
+    for column in table.select(pl.col(r"^(price|id|\?.*)$")):
+        is_price = column.name == "price"
+        has = column.fill_null(0) != 0 if is_price else column.is_not_null()
+        if column.name == cells.name or has.all() or not has.any():
+            continue
+        have, lack = ({*cells.filter(rows).unique()} for rows in (has, ~has))
+        if have & lack or not (is_price or 2 * column.n_unique() >= has.sum()):
+            continue
+        sure = column.name[0] != UNUSED or bool(re.search(_TRADED, key(column.name)))
+        if sure or 2 * has.sum() < len(has):
+            return sorted(lack), sure
+    return [], False
+
+
+def _against_prices(cells: pl.Series, table: pl.DataFrame) -> list[str]:
+    """Buys are dearer than sells among trades, and cheaper among offers. Are there both?"""
+    if not {"price", "sign"} <= {*table.columns}:
+        return []
+    turn = pl.col("price").diff() * pl.col("sign").diff()  # A trend cannot bias this.
+    rows = table.select("price", "sign", label=cells).head(200_000)
+    turns = rows.group_by("label").agg(agree=(turn > 0).sum(), differ=(turn < 0).sum())
+    dearer = {value for value, agree, differ in turns.rows() if _chance(differ, agree) < 1e-4}
+    if not dearer or all(_chance(agree, differ) >= 1e-4 for _, agree, differ in turns.rows()):
+        return []
+    return sorted({*turns.filter(pl.col("agree") + pl.col("differ") >= 30)["label"]} - dearer)
+
+
+def _chance(heads: int, tails: int) -> float:
+    """Of so few heads from a fair coin."""
+    return float(special.bdtr(heads, heads + tails, 0.5))
+
+
+def note_price_moves(fills: pl.DataFrame, sell: str, explained: bool, log: Log) -> None:
+    """Flipped signs show in no other figure, but other events can have `explained` the moves."""
+    if not {"price", "sign"} <= {*fills.columns}:
+        return
+    moves = fills["price"].diff() * fills["sign"]
+    agree, differ = int((moves > 0).sum()), int((moves < 0).sum())
+    if total := agree + differ:
+        log.note(
+            f"Buys move the price up, and sells down, in {agree / total:.0%} of "
+            f"{count(total, 'change')}."
+        )
+    if _chance(agree, differ) < 0.05 and not explained:
+        remedy = f"give {log.advice('buy', sell)}" if sell else "reverse the signs"
+        log.note(
+            f"Warning: most changes go against the side, so it looks like the maker's. If so, "
+            f"{remedy}."
+        )
