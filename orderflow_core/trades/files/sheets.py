@@ -81,13 +81,24 @@ def pandas_sheet(frame: Any) -> Sheet:
 def _from_pandas(cells: Any) -> pl.Series:
     if getattr(cells.dtype, "tz", None):
         return _from_pandas(cells.dt.tz_convert(None)).dt.replace_time_zone("UTC")
-    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "mMbiuf":
-        values = cells.dt.as_unit("ns") if cells.dtype.kind in "mM" else cells
-        return pl.Series(values.to_numpy(), nan_to_null=True)
+    if (
+        isinstance(cells.dtype, np.dtype)
+        and cells.dtype.kind in "mMbiuf"
+        and cells.dtype.itemsize <= 8
+    ):
+        seconds = cells.dtype.kind in "mM" and cells.dt.unit == "s"  # Polars has no such unit.
+        return pl.Series(
+            (cells.dt.as_unit("ms") if seconds else cells).to_numpy(), nan_to_null=True
+        )
     pairs = zip(cells.tolist(), cells.isna().tolist(), strict=True)
     return pl.Series([None if gap else str(cell) for cell, gap in pairs], dtype=pl.String)
 
 
+def as_text(cells: pl.Series) -> pl.Series:
+    """Any plain column as text. Polars will not cast a duration."""
+    return (cells.to_physical() if cells.dtype == pl.Duration else cells).cast(pl.String)
+
+
 def trim(cells: pl.Series) -> pl.Series:
     """Text without the spaces and padding around it."""
-    return cells.cast(pl.String).str.strip_chars(" \t\r\n\0\xa0\u3000\ufeff")
+    return as_text(cells).str.strip_chars(" \t\r\n\0\xa0\u3000\ufeff")
