@@ -2,9 +2,11 @@
 
 import json
 import os
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from pathlib import Path
 
+import pandas as pd
 import polars as pl
 import pytest
 
@@ -28,6 +30,9 @@ ROWS = [{"time": 1, "side": "B"}, {"time": 2, "side": "B"}, {"time": 3, "side": 
         "time,side\n1,B\n2,B\n3,S\n\n(3 rows affected)\n\nCompletion time: 10:00\n",
         "time,side,size\n1,B,1\n2,B,1\n3,S,1\nEnd of report\nCopyright 2024, Acme\n",
         json.dumps({"time": {"0": 1, "1": 2, "2": 3}, "side": {"0": "B", "1": "B", "2": "S"}}),
+        "time,side,size\n1,B,1\n2,B,1\n3,S,1\n,,3\n",
+        "time\tside\tprice\tsize\n1\tB\t9\t1\n2\tB\t9\t1\n3\tS\t9\t1\n\tTotal\t\t3\nAverage\t\t9\t7\n",
+        "order_no,is_buy\n7,true\n,true\n,false\n",
         "time,side,size\r1,B,1\r2,B,1\r3,S,1\rTRAILER,3\r",
         "0,1,2,3,4,5\n" + "".join(f"{i},1,1,1,170925120000{i},{i == 2}\n" for i in range(3)),
     ],
@@ -41,6 +46,43 @@ def test_two_buys_and_a_sell(file, text):
 )
 def test_sas_and_stata_stamps(file, stamp):
     assert read(file(f"time,side\n{stamp},B\n")).table["time"][0] == datetime(2023, 5, 8, 9, 30, 1)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        *(
+            [value, None]
+            for value in (timedelta(1), time(9), date.max, Decimal(1), b"\xff", [1], {"a": 1})
+        ),
+        [None, None],
+        pl.Series(["a", "b"], dtype=pl.Categorical),
+        pl.Series(["a", "b"], dtype=pl.Enum(["a", "b"])),
+        pl.Series([1, 2], dtype=pl.UInt64),
+    ],
+)
+@pytest.mark.parametrize("name", ["extra", "fee", "cancel_time", "market_id"])
+def test_no_type_of_an_unused_column_stops_the_reading(tmp_path, cells, name):
+    paths = [tmp_path / "a", tmp_path / "b"]
+    for i, path in enumerate(paths):
+        clock = [timedelta(seconds=i), timedelta(seconds=i + 1)]
+        frame = pl.DataFrame(
+            {"time": clock, "side": [1, -1], name: pl.Series(cells).gather([0, 0])}
+        )
+        frame.write_ipc(path)
+    assert read(frame).signs.tolist() == [1, -1]
+    assert read(paths).signs.tolist() == [1, -1, 1, -1]
+
+
+@pytest.mark.parametrize(
+    "kind", ["complex", "longdouble", "float16", "datetime64[s]", "timedelta64[s]", "Sparse[int]"]
+)
+def test_nor_of_one_in_pandas(kind):
+    extra = pd.Series([1, 60_000 if kind == "float16" else 253_402_214_400]).astype(kind)
+    assert read(pd.DataFrame({"time": [1, 2], "side": [1, -1], "extra": extra})).signs.tolist() == [
+        1,
+        -1,
+    ]
 
 
 def test_a_legacy_byte_far_into_the_file(file, monkeypatch):

@@ -59,6 +59,9 @@ def test_harmless_labels_raise_no_alarm(seed, drift):
         desk=rng.choice(["Buster", "Voidance", "Cancun"], trades.height),
         settles=pl.lit("2024-03-0") + (4 + pl.int_range(pl.len()) % 2).cast(pl.String),
         takerOrMaker=pl.lit("taker"),
+        contracts=pl.col("size") // 10,
+        liquidation=rng.choice(["M", "T", ""], trades.height, p=[0.01, 0.01, 0.98]),
+        fee=pl.lit("{'cost': None}"),
     )
     assert warnings_of(frame) == ""
 
@@ -87,6 +90,7 @@ def test_an_event_column_is_doubted_without_sides(follow):
     [
         ("flags", None, "CANC"),
         ("valid", "Y", "N"),
+        ("broken", "False", "True"),
         ("status", "Normal", "Cancelled by exchange"),
         ("deleted_at", None, None),
     ],
@@ -98,24 +102,62 @@ def test_trades_flagged_as_cancelled(follow, name, good, bad):
     assert follow(frame, merge=False).signs.tolist() == signs(trades.filter(~gone))
 
 
-@pytest.mark.parametrize("name", ["status", "ev"])
-@pytest.mark.parametrize("blank", [(), ("price", "size", "side")])
-def test_a_cancellation_takes_its_trade_with_it(follow, tmp_path, name, blank):
+@pytest.mark.parametrize(
+    ("name", "good", "bad"),
+    [("status", "trade", "cancelled"), ("status", "trade", "CXL"), ("cancelled", "False", "True")],
+)
+@pytest.mark.parametrize("blank", [(), ("price", "size")])
+def test_a_later_cancellation_leads_to_its_trade(follow, tmp_path, name, good, bad, blank):
     trades, gone = market(), pl.col("id") % 20 == 0
     cancels = trades.filter(gone).with_columns(LATER).drop(blank)
-    frame = mixed(marked(trades, name, "trade"), marked(cancels, name, "cancelled"))
+    frame = mixed(marked(trades, name, good), marked(cancels, name, bad))
     frame.write_csv(path := tmp_path / "trades.csv")
     for source in (frame, path):
-        t = follow(source, merge=False, **({"where": "ev=trade"} if name == "ev" and blank else {}))
-        assert t.signs.tolist() == signs(trades.filter(~gone))
-        assert t.dropped == {"cancelled by another row": 75}
+        assert follow(source, merge=False).signs.tolist() == signs(trades.filter(~gone))
 
 
-def test_a_cancellation_spares_other_trades_of_its_number(file):
-    rows = ["1,A,B,30,filled", "1,A,B,70,cancelled", "1,Z,S,70,filled", "2,A,S,5,filled"]
-    path = file("\n".join(["id,symbol,side,size,status", *rows]))
-    assert read(path, symbol="A").table["size"].to_list() == [30, 5]
-    assert read(path, symbol="Z").table["size"].to_list() == [70]
+def test_cancelling_the_rest_of_an_order_spares_its_fills():
+    fills = market()
+    rows = (marked(fills, "type", kind) for kind in ("new", "trade", "cancel"))
+    log = mixed(*rows)
+    assert (read(log, merge=False).signs.tolist(), warnings_of(log)) == (signs(fills), "")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        pl.col("id").cast(pl.Float64),
+        pl.col("time").dt.truncate("10ms"),
+        pl.col("time").dt.time(),
+    ],
+    ids=["numbers with a point", "coarser stamps", "no dates"],
+)
+def test_overlapping_files_that_are_written_differently(tmp_path, change):
+    trades, paths = market(), [tmp_path / "a.csv", tmp_path / "b.csv"]
+    changed = trades.with_columns(change)
+    (changed if changed["time"].dtype == pl.Time else trades)[:900].write_csv(paths[0])
+    changed[700:].write_csv(paths[1])
+    t = read(paths, merge=False)
+    assert (t.signs.tolist(), sum(t.dropped.values())) == (signs(trades), 200)
+
+
+def test_numbers_that_start_again_each_day_are_no_overlap(tmp_path):
+    paths = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    for day, path in enumerate(paths, 1):
+        market(day, day=day).with_columns(pl.col("id") % 10**6, size=100, price=9).write_csv(path)
+    assert read(paths).trades == 3000
+
+
+def test_both_legs_among_auctions():
+    trades = market()
+    legs = (
+        marked(trades, "role", "Taker"),
+        marked(trades.with_columns(side=OTHER_SIDE), "role", "Maker"),
+    )
+    both = mixed(*legs).with_columns(
+        role=pl.when(pl.col("id") % 50 == 0).then(pl.lit("Auction")).otherwise("role")
+    )
+    assert read(both, merge=False).signs.tolist() == signs(trades.filter(pl.col("id") % 50 > 0))
 
 
 @pytest.mark.parametrize(

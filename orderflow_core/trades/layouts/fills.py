@@ -12,7 +12,14 @@ from .._options import Options
 from ..files.sheets import UNUSED, Sheet, trim
 from .numbers import numbers
 from .recognise import label, position, recognise
-from .selection import chosen_symbol, meets, only_trades, without_cancelled, without_headers
+from .selection import (
+    chosen_symbol,
+    meets,
+    note_cancelled,
+    only_trades,
+    without_headers,
+    without_totals,
+)
 from .sides import signs
 from .times import DATETIME, DURATION, Clock, days, times
 from .vendor import Layout
@@ -48,7 +55,9 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
     tested = {
         f"where{i}": position(c.column, sheet.names, "where") for i, c in enumerate(options.where)
     }
-    table = rows = without_headers(sheet.load({**layout.columns, **tested}), layout)
+    table = rows = without_totals(
+        without_headers(sheet.load({**layout.columns, **tested}), layout), log
+    )
     symbols = [layout.named["symbol"]] if layout.named else []
     try:
         if kept := [
@@ -56,7 +65,7 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
         ]:
             table = log.skip(table, ~reduce(operator.and_, kept), "Rows that do not meet where=")
         table = only_trades(layout.vendor.trades(table, layout), layout)
-        table = without_cancelled(table, rows, log)
+        note_cancelled(table, rows, layout, options.symbol)
         if "symbol" in table:
             table = table.with_columns(_symbols(table))
             symbols = table["symbol"].drop_nulls().unique(maintain_order=True).to_list()
@@ -119,7 +128,7 @@ def _with_numbers(table: pl.DataFrame) -> pl.DataFrame:
         return table
     if not table["id"].dtype.is_integer():
         text = trim(table["id"]).replace("", None)
-        whole = text.cast(pl.Int64, strict=False)
+        whole = text.str.strip_suffix(".0").cast(pl.Int64, strict=False)
         table = table.with_columns(whole if whole.count() == text.count() else text)
     if "time" not in table or not table["id"].dtype.is_integer() or table["id"].has_nulls():
         return table

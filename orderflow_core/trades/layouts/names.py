@@ -56,7 +56,7 @@ _LOG_WORDS = {
     *("amend", "amended", "replace", "replaced", "delete", "deleted", "remove", "removed"),
     *("correction", "corrected"),
 }
-CANCELS = r"(?i)^\s*(trade.?)?(canc|cancel[a-z]*|bust(ed)?|void(ed)?|storno|annull?ed)([^a-z]|$)"
+_CANCELS = r"(?i)^\s*(trade.?)?(canc|cancel[a-z]*|bust(ed)?|void(ed)?|storno|annull?ed)([^a-z]|$)"
 BARS = {"open", "high", "low", "close"}
 KNOWN = {name for role in NAMES if role != "id" for name in NAMES[role]} | BARS
 
@@ -78,7 +78,7 @@ def find(name: str, names: Sequence[str]) -> int | None:
 
 
 def amends(cell: str) -> bool:
-    return key(cell) in _LOG_WORDS or bool(re.match(CANCELS, cell))
+    return key(cell) in _LOG_WORDS or bool(re.match(_CANCELS, cell))
 
 
 def no_trade_words(words: Iterable[str]) -> set[str]:

@@ -2,17 +2,17 @@
 
 import polars as pl
 
-from .._messages import Log, flag, show, show_all
+from .._messages import Log, count, flag, show, show_all
 from .._options import Condition, Options
-from ..files.sheets import trim
-from .names import CANCELS, KINDS, NAMES, TRADE_WORDS, amends, key, no_trade_words
+from ..files.sheets import as_text, trim
+from .names import KINDS, NAMES, TRADE_WORDS, amends, key, no_trade_words
 from .recognise import handle
 from .vendor import Layout
 
 
 def meets(cells: pl.Series, condition: Condition, options: Options, log: Log) -> pl.Series:
     """The rows that `where` keeps. Case does not matter, and 8, 08 and 8.0 are one value."""
-    text = cells.cast(pl.String).fill_null("")
+    text = as_text(cells).fill_null("")
     distinct = text.unique(maintain_order=True)
     plain, wanted = (
         _plain(values) for values in (distinct, pl.Series(condition.values, dtype=pl.String))
@@ -43,11 +43,23 @@ def without_headers(table: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     return layout.log.skip(table, table[role].is_in(headers).fill_null(False), "Repeated headers")
 
 
+def without_totals(table: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """Skip the sums under a spreadsheet's columns, which have neither a time nor a side."""
+    role = "side" if "side" in table else "price"
+    if not {"time", role} <= {*table.columns}:
+        return table
+    time, other = (trim(table[name].tail(5)).fill_null("") for name in ("time", role))
+    sums = ~time.str.contains(r"\d") & other.str.contains(r"(?i)^((total|sum)\b|$)")
+    last = int(sums.reverse().cum_min().sum()) if not sums.all() else 0
+    log.tallies["Comments and totals skipped"] += last
+    return table.head(table.height - last)
+
+
 def only_trades(table: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Leave out the rows whose type or status is not a trade's."""
     for role in (role for role in KINDS if role in layout.columns):
         name = handle(layout.sheet.names, layout.columns[role])
-        other = _not_trades(table[role].cast(pl.String), name, layout.log)
+        other = _not_trades(as_text(table[role]), name, layout.log)
         if role == "kind" and {"bid", "ask"} <= {*table.columns}:
             table = table.with_columns(quote=other)  # these stay until they have been used
         else:
@@ -80,17 +92,27 @@ def _not_trades(cells: pl.Series, name: str, log: Log) -> pl.Series:
     return cells.is_in([cell for cell, word in words.items() if word in others]).fill_null(False)
 
 
-def without_cancelled(kept: pl.DataFrame, rows: pl.DataFrame, log: Log) -> pl.DataFrame:
-    """A cancellation that was left out of the `rows` takes with it the trade that it repeats."""
-    if "id" not in rows or kept.height == rows.height:
-        return kept
-    says = pl.any_horizontal(False, pl.selectors.string().str.contains(CANCELS))
-    gone = rows.join(kept, on="row", how="anti").filter(says, pl.col("id").cast(pl.String) != "")
-    # All that it gives must agree, since the number may be that of an order filled in part.
-    given = gone.select(pl.col("^(symbol|size|price)$"))
-    same = pl.struct("id", *(cells.name for cells in given if (trim(cells) != "").any()))
-    cancelled = kept.select(same.is_in(gone.select(same).to_series().implode())).to_series()
-    return log.drop(kept, cancelled, "cancelled by another row")
+def note_cancelled(
+    kept: pl.DataFrame, rows: pl.DataFrame, layout: Layout, symbol: str | None
+) -> None:
+    """A few rows left out may cancel trades. Numbers are reused, so only the user can tell."""
+    if symbol and "symbol" in rows and kept.height < rows.height:
+        chosen = (
+            pl.col("symbol").cast(pl.String).str.strip_chars().str.to_uppercase()
+            == symbol.strip().upper()
+        )
+        kept, rows = kept.filter(chosen), rows.filter(chosen)
+    if "id" not in rows or not 0 < rows.height - kept.height <= 1 + kept.height / 10:
+        return
+    gone = rows["id"].filter(~rows["row"].is_in(kept["row"].implode()))
+    gone = gone.filter(gone.is_in(kept["id"].implode()))
+    if numbers := [n for n in _plain(gone).unique(maintain_order=True) if n not in ("", "0")]:
+        pairs = f"{handle(layout.sheet.names, layout.columns['id'])}!={'|'.join(numbers[:100])}"
+        layout.log.note(
+            f"Warning: rows that were left out share {count(len(numbers), 'number')} with trades "
+            "that are kept. If they cancel those trades, give "
+            f"{layout.log.advice('where', pairs)}."
+        )
 
 
 def chosen_symbol(

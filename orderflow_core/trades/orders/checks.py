@@ -18,8 +18,10 @@ from .events import FEW, check_events, note_price_moves, or_ignore
 from .repeats import note_repeats, one_leg, taker_mark
 
 _ENOUGH = 50_000  # Rows that show how prices move.
-_INSTRUMENT = (
-    r"symbol|ticker|instr|^sec|secid|isin|cusip|market|contract|product|asset|pair|strike|expir"
+_INSTRUMENT = (  # Unless the name is of a quantity, such as "contracts" or "market value".
+    r"^(?!.*((contract|second)s$|size|qty|value|amount|fee|cap$))"
+    r"(sec|.*(symbol|ticker|instr|secid|isin|cusip|market|"
+    r"contract|product|asset|pair|strike|expir))"
 )
 _DATE = r"^((19|20)\d\d[-/.]?[01]\d[-/.]?[0-3]\d|\d\d?[-/.]\w{1,3}[-/.](\d\d){1,2})$"
 # Columns that only an account's own history has.
@@ -51,7 +53,8 @@ def _note_own_fills(unused: Mapping[str, pl.Series], log: Log) -> None:
     for name, cells in unused.items():
         values = cells.drop_nulls().head(_ENOUGH).unique().head(FEW).to_list()
         flagged = re.fullmatch(_LIQUIDITY, key(name)) and {*map(key, values)} - {"taker", "t"}
-        if (key(name) in _FEES and values) or flagged or taker_mark(name, values):
+        charged = key(name) in _FEES and re.search(r"\d", "".join(values))
+        if charged or flagged or (taker_mark(name, values) and 2 * cells.count() > len(cells)):
             log.note(
                 f"Warning: by the column {show(name)}, these look like one account's fills, whose "
                 "side may be the maker's."

@@ -12,7 +12,7 @@ from ..layouts.sides import is_side
 
 FEW = 20  # The most kinds of event that a column could tell apart.
 _TRADED = r"trade|exec|fill|deal|match"
-_FLAG = r"cancel|correct|corr$|bust|delet|void|^(is)?valid$"
+_FLAG = r"cancel|correct|corr$|bust|^broken$|delet|void|^(is)?valid$"
 _EVENT = r"action|event(type)?|(msg|message|exec|record|update)type"
 _TRADE_CODES = {"t", "e", "f", *TRADE_WORDS}  # Of Databento, ITCH and FIX.
 

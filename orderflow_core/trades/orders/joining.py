@@ -7,10 +7,10 @@ import polars as pl
 
 from .._messages import Log, blame, count, flag, show, show_all
 from .._options import Options
-from ..files.sheets import UNUSED
+from ..files.sheets import UNUSED, as_text
 from ..layouts.fills import Part
 from ..layouts.times import DATETIME
-from .repeats import without_repeats
+from .repeats import without_overlap, without_repeats
 from .sorting import by_number
 
 
@@ -27,7 +27,7 @@ def join(parts: list[Part], options: Options, log: Log) -> Part:
     formats = ", ".join(dict.fromkeys(part.format for part in filled))
     table = filled[0].table
     if filled[1:]:
-        table = without_repeats(_join(filled, log), log)
+        table = without_repeats(_join(filled, log).drop("file"), log)
         table = by_number(table, filled[0].numbered and "time" in table, log)
     utc = any(part.utc for part in filled)
     return replace(filled[0], name=name, format=formats, table=table, symbols=symbols, utc=utc)
@@ -66,22 +66,23 @@ def _join(parts: list[Part], log: Log) -> pl.DataFrame:
             )
         if "time" in first.table and first.table.equals(second.table):
             raise ValueError(f"{first.name} and {second.name} hold the same rows; give one")
-    as_text = pl.selectors.starts_with(UNUSED).cast(pl.String)
-    tables = [part.table.with_columns(as_text) for part in parts]
+    tables = [
+        part.table.with_columns(as_text(c) for c in part.table if c.name[0] == UNUSED)
+        for part in parts
+    ]
+    ordered = (
+        sorted(tables, key=lambda t: t["time"].to_physical()[0]) if clock == "dates" else tables
+    )
+    if any(a is not b for a, b in zip(tables, ordered, strict=True)):
+        log.note("The files are put in time order.")
+    numbered = [table.with_columns(file=i) for i, table in enumerate(ordered)]
+    joined = without_overlap(pl.concat(numbered, how="diagonal_relaxed"), log)
     if clock == "dates":
-        ordered = sorted(tables, key=lambda table: table["time"].to_physical()[0])
-        if any(a is not b for a, b in zip(tables, ordered, strict=True)):
-            log.note("The files are put in time order.")
-        joined = pl.concat(ordered, how="diagonal_relaxed")
         overlap = any(a["time"][-1] > b["time"][0] for a, b in pairwise(ordered))
         if overlap and ("id" not in joined or joined["id"].has_nulls()):
             log.note("Warning: the files overlap in time. A trade that is in two counts twice.")
         return joined.sort("time", maintain_order=True) if overlap else joined
     if all(table.schema.get("day") == pl.Date for table in tables):
-        return pl.concat(tables, how="diagonal_relaxed").sort("day", "time", maintain_order=True)
+        return joined.sort("day", "time", maintain_order=True)
     log.note("The files have no dates, so each is taken to follow the one before, on a new day.")
-    numbered = [table.with_columns(file=i) for i, table in enumerate(tables)]
-    joined = pl.concat(numbered, how="diagonal_relaxed")
-    return joined.with_columns(day=pl.struct(pl.col("^(file|day)$")).rle_id().cast(pl.Int64)).drop(
-        "file"
-    )
+    return joined.with_columns(day=pl.struct(pl.col("^(file|day)$")).rle_id().cast(pl.Int64))

@@ -13,11 +13,17 @@ from ..layouts.sides import is_side
 _TAKERS = {"taker", "t", "aggressor", "aggressive", "active", "removed", "remove", "r"}
 _MAKERS = {"maker", "m", "passive", "resting", "added", "add", "a"}
 _TRUE = {"true", "t", "yes", "y", "1"}
+_AGAIN = "listed again, trade number and all"
+
+
+def _may_repeat(table: pl.DataFrame) -> bool:
+    """Most files have no trade numbers or rising ones, which is quick to see."""
+    return "id" in table and not (table["id"].dtype.is_integer() and (table["id"].diff() > 0).all())
 
 
 def without_repeats(table: pl.DataFrame, log: Log) -> pl.DataFrame:
     """Drop the rows that repeat an earlier one, trade number and all."""
-    if "id" not in table or (table["id"].dtype.is_integer() and (table["id"].diff() > 0).all()):
+    if not _may_repeat(table):
         return table
     own = [name for name in table.columns if name[0] != UNUSED and name != "untimed"]
     again = table.select(
@@ -29,7 +35,22 @@ def without_repeats(table: pl.DataFrame, log: Log) -> pl.DataFrame:
     numbered = table.filter(~again & table["id"].is_not_null())
     if numbered.select(pl.col("^(id|day|time|sign)$")).is_duplicated().any():
         return table
-    return log.drop(table, again, "listed again, trade number and all")
+    return log.drop(table, again, _AGAIN)
+
+
+def without_overlap(table: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """Drop the trades that an earlier "file" has too, perhaps with stamps of another precision."""
+    if "price" not in table or not _may_repeat(table):
+        return table
+    file, own = pl.col("file"), pl.col("^(id|sign|price|size)$")
+    numbered, same = table.select(
+        numbered=(file > file.min().over("id")) & pl.col("id").is_not_null(),
+        same=(file > file.min().over(pl.struct(own))) & pl.col("id").is_not_null(),
+    )
+    # Where numbers start again each day, few trades that share one are alike.
+    return (
+        log.drop(table, same, _AGAIN) if same.sum() >= max(10, 0.9 * int(numbered.sum())) else table
+    )
 
 
 def note_repeats(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> None:
@@ -74,18 +95,15 @@ def one_leg(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> p
     side = table["sign"] if "sign" in table else next(iter(sides), None)
     if side is None or not _pairs_up(table, side):
         return table
-    flags = {
-        name: cells
-        for name, cells in unused.items()
-        if cells is not side and _pairs_up(table, cells)
-    }
+    flags = {name: _two_values(cells) for name, cells in unused.items() if cells is not side}
+    flags = {name: cells for name, cells in flags.items() if _pairs_up(table, cells)}
     twice = "each trade is listed twice, once for each party"
     for name, cells in flags.items():
         if taker := taker_mark(name, cells.drop_nulls().unique().to_list()):
             log.note(
                 f"Each trade is listed twice. The aggressor's has {show(taker)} in {show(name)}."
             )
-            return log.skip(table, cells.ne_missing(taker), "Makers' rows")
+            return log.skip(table, cells.ne_missing(taker), "Rows that are not the aggressor's")
     for name, cells in flags.items():
         first, second = cells.drop_nulls().unique(maintain_order=True)
         if not (is_side(first, words_only=True) and is_side(second, words_only=True)):
@@ -98,6 +116,12 @@ def one_leg(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> p
         f"{twice}, and no column says who was the aggressor; keep the rows of one side with "
         f"{flag('where')}, and infer the signs with {flag('infer')}"
     )
+
+
+def _two_values(cells: pl.Series) -> pl.Series:
+    """Blank all but the two commonest values, if the rest are rare, as auctions are."""
+    usual = cells.is_in(cells.drop_nulls().value_counts(sort=True, name="rows")[:2, 0].implode())
+    return cells.set(~usual.fill_null(False), None) if usual.sum() > 0.8 * cells.count() else cells
 
 
 def _pairs_up(table: pl.DataFrame, cells: pl.Series) -> bool:
