@@ -85,9 +85,11 @@ def test_nor_of_one_in_pandas(kind):
     ]
 
 
-def test_a_legacy_byte_far_into_the_file(file, monkeypatch):
-    monkeypatch.setattr(encodings, "_BLOCK", 64)
-    t = read(file(b"side,trader\n" + "B,Zoë\n".encode() * 99 + b"S,Zo\xeb\n"))
+@pytest.mark.parametrize("block", [1, 5, 64])
+@pytest.mark.parametrize("end", [b"", b"\n"])
+def test_a_legacy_byte_far_into_the_file(file, monkeypatch, block, end):
+    monkeypatch.setattr(encodings, "_BLOCK", block)
+    t = read(file(b"side,trader\n" + "B,Zoë\n".encode() * 99 + b"S,Zo\xeb" + end))
     assert (t.trades, t.table["trader"].unique().to_list()) == (100, ["Zoë"])
 
 

@@ -43,15 +43,15 @@ def as_utf8(path: Path, copy: Path, given: str | None, log: Log) -> tuple[Path, 
             "The text is not all UTF-8, so Windows-1252 is assumed. If names look wrong, "
             f"give {flag('encoding')}."
         )
-        text, hint = map(_mend, blocks(path, errors="surrogateescape")), _hint(start, log)
+        text, hint = _mended(path), _hint(start, log)
     with copy.open("w", encoding="utf-8", newline="") as file:
         file.writelines(text)
     return copy, hint
 
 
-def blocks(path: Path, encoding: str = "utf-8", errors: str = "strict") -> Iterator[str]:
+def blocks(path: Path, encoding: str = "utf-8") -> Iterator[str]:
     with path.open("rb") as file:
-        yield from codecs.iterdecode(iter(lambda: file.read(_BLOCK), b""), encoding, errors)
+        yield from codecs.iterdecode(iter(lambda: file.read(_BLOCK), b""), encoding)
 
 
 def _encoding(start: bytes) -> str:
@@ -64,11 +64,21 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _mend(block: str) -> str:
-    """Read the bytes that were not UTF-8 as Windows-1252, which keeps different names apart."""
-    if block.encode(errors="ignore").isascii():  # None of it is UTF-8, so it can go at once.
-        return block.encode(errors="surrogateescape").decode("cp1252", "backslashreplace")
-    return re.sub("[\udc80-\udcff]+", lambda run: _mend(run[0]), block)
+def _mended(path: Path) -> Iterator[str]:
+    """Read the bytes that are not UTF-8 as Windows-1252, which keeps different names apart."""
+
+    def legacy(run: re.Match[str]) -> str:
+        return run[0].encode(errors="surrogateescape").decode("cp1252", "backslashreplace")
+
+    with path.open("rb") as file:
+        rest = b""  # The start of a character that the last block cut.
+        while data := rest + file.read(_BLOCK):
+            valid, used = codecs.utf_8_decode(data, "ignore", data == rest)
+            block, rest = data[:used], data[used:]
+            if valid.isascii():  # None of it is UTF-8, so it can go at once.
+                yield block.decode("cp1252", "backslashreplace")
+            else:
+                yield re.sub("[\udc80-\udcff]+", legacy, block.decode(errors="surrogateescape"))
 
 
 def _hint(start: bytes, log: Log) -> str:
