@@ -73,12 +73,9 @@ def _not_trades(cells: pl.Series, name: str, log: Log) -> pl.Series:
     others = no_trade_words(words.values())
     unknown = [cell for cell, word in words.items() if word not in {"", *TRADE_WORDS, *others}]
     if unknown and len(words) > 1:
-        # Where no row is called a trade, one of these values must stand for them.
-        amending, all_unknown = (
-            [*filter(amends, unknown)],
-            not {"", *TRADE_WORDS} & {*words.values()},
-        )
-        doubted = amending if all_unknown else unknown
+        amending = [*filter(amends, unknown)]
+        # Where no row is called a trade, one of the unknown values must stand for them.
+        doubted = unknown if {"", *TRADE_WORDS} & {*words.values()} else amending
         leave = log.advice("where", f"{name}!={'|'.join(doubted[:20])}")
         if amending:
             raise ValueError(
@@ -97,11 +94,10 @@ def note_cancelled(
 ) -> None:
     """A few rows left out may cancel trades. Numbers are reused, so only the user can tell."""
     if symbol and "symbol" in rows and kept.height < rows.height:
-        chosen = (
-            pl.col("symbol").cast(pl.String).str.strip_chars().str.to_uppercase()
-            == symbol.strip().upper()
+        wanted = symbol.strip().upper()
+        kept, rows = (
+            t.filter(trim(t["symbol"]).str.to_uppercase() == wanted) for t in (kept, rows)
         )
-        kept, rows = kept.filter(chosen), rows.filter(chosen)
     if "id" not in rows or not 0 < rows.height - kept.height <= 1 + kept.height / 10:
         return
     gone = rows["id"].filter(~rows["row"].is_in(kept["row"].implode()))

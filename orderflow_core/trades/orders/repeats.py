@@ -48,9 +48,8 @@ def without_overlap(table: pl.DataFrame, log: Log) -> pl.DataFrame:
         same=(file > file.min().over(pl.struct(own))) & pl.col("id").is_not_null(),
     )
     # Where numbers start again each day, few trades that share one are alike.
-    return (
-        log.drop(table, same, _AGAIN) if same.sum() >= max(10, 0.9 * int(numbered.sum())) else table
-    )
+    overlap = same.sum() >= max(10, 0.9 * int(numbered.sum()))
+    return log.drop(table, same, _AGAIN) if overlap else table
 
 
 def note_repeats(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> None:
