@@ -50,19 +50,25 @@ def _tables(node: Any) -> list[list[Any]]:
     return [node] if is_table else []
 
 
-_CONTAINERS: list[tuple[str, bytes, Callable[[Path], pl.LazyFrame]]] = [
+_Container = tuple[str, bytes, Callable[[Path], pl.LazyFrame]]  # its name, its start, its reader
+_BINARY: list[_Container] = [
     ("Parquet", rb"PAR1", lambda path: pl.scan_parquet(path, glob=False)),
     ("Arrow", rb"ARROW1", lambda path: pl.read_ipc(path.read_bytes()).lazy()),
     ("Arrow", rb"\xff{4}", lambda path: pl.read_ipc_stream(path.read_bytes()).lazy()),
-    ("JSON", rb'(\xef\xbb\xbf)?(\s*(\[\s*)?\{\s*"|\s*\[\s*\[)', _scan_json),
 ]
-BINARY = rb"PAR1|ARROW1|\xff{4}"  # Those above that are not text.
+_JSON: _Container = ("JSON", rb'(\xef\xbb\xbf)?(\s*(\[\s*)?\{\s*"|\s*\[\s*\[)', _scan_json)
+
+
+def is_binary(start: bytes) -> bool:
+    """Whether a file is a container that must not be decoded as text."""
+    return any(re.match(magic, start) for _, magic, _ in _BINARY)
 
 
 def container_sheet(path: Path) -> tuple[Sheet, int] | None:
     """The sheet and its number of rows, if the file is one of the containers."""
-    for kind, magic, scan in _CONTAINERS:
-        if re.match(magic, first_bytes(path)):
+    start = first_bytes(path)
+    for kind, magic, scan in (*_BINARY, _JSON):
+        if re.match(magic, start):
             try:
                 frame = scan(path)
                 return polars_sheet(frame), frame.select(pl.len()).collect().item()

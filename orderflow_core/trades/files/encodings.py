@@ -2,9 +2,7 @@
 
 import codecs
 import re
-from collections import deque
 from collections.abc import Iterator
-from contextlib import nullcontext, suppress
 from pathlib import Path
 
 from .._messages import Log, flag
@@ -32,13 +30,14 @@ def as_utf8(path: Path, copy: Path, given: str | None, log: Log) -> tuple[Path, 
         raise ValueError(
             "this is binary data of no known kind; export the trades as CSV or Parquet"
         )
-    text = blocks(path, encoding)
     if encoding != "utf-8":
         log.note(f"The text is read as {encoding}.")
+        text = blocks(path, encoding)
+    elif _is_utf8(path):
+        return path, hint
+    elif given:
+        raise UnicodeError
     else:
-        with nullcontext() if given else suppress(UnicodeError):
-            deque(text, maxlen=0)  # Decode it all, and keep none.
-            return path, hint
         log.note(
             "The text is not all UTF-8, so Windows-1252 is assumed. If names look wrong, "
             f"give {flag('encoding')}."
@@ -52,6 +51,15 @@ def as_utf8(path: Path, copy: Path, given: str | None, log: Log) -> tuple[Path, 
 def blocks(path: Path, encoding: str = "utf-8") -> Iterator[str]:
     with path.open("rb") as file:
         yield from codecs.iterdecode(iter(lambda: file.read(_BLOCK), b""), encoding)
+
+
+def _is_utf8(path: Path) -> bool:
+    try:
+        for _ in blocks(path):
+            pass
+    except UnicodeError:
+        return False
+    return True
 
 
 def _encoding(start: bytes) -> str:

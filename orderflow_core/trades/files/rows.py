@@ -32,8 +32,9 @@ class Rows:
 
     def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
         columns = {**columns, "first": 0}
-        tries = (self._fast(columns, typed) for typed in (True, False) if self.plain)
-        table = next((table for table in tries if table is not None), None)
+        table = self._fast(columns, typed=True) if self.plain else None
+        if table is None and self.plain:
+            table = self._fast(columns, typed=False)
         if table is None:
             table = self._careful(columns)
         if table["first"].dtype == pl.String:
@@ -51,7 +52,7 @@ class Rows:
         line, _ = next(islice(self._records(), row, None))
         return f"line {line}"
 
-    def _fast(self, columns: Mapping[str, int], typed: bool) -> pl.DataFrame | None:
+    def _fast(self, columns: Mapping[str, int], *, typed: bool) -> pl.DataFrame | None:
         """Read with Polars, or return None at any sign of an irregular row."""
         width = len(self.sample[0])
         schema = {str(i): self._type(i, columns) if typed else pl.String() for i in range(width)}

@@ -94,6 +94,11 @@ def _from_pandas(cells: Any) -> pl.Series:
     return pl.Series([None if gap else str(cell) for cell, gap in pairs], dtype=pl.String)
 
 
+def unused_columns(table: pl.DataFrame) -> dict[str, pl.Series]:
+    """The columns that no role uses, by what an option would call them."""
+    return {name[1:]: table[name] for name in table.columns if name[0] == UNUSED}
+
+
 def as_text(cells: pl.Series) -> pl.Series:
     """Any plain column as text. Polars will not cast a duration."""
     return (cells.to_physical() if cells.dtype == pl.Duration else cells).cast(pl.String)

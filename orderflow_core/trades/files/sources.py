@@ -15,7 +15,7 @@ import polars as pl
 from .._messages import Log, blame, printable
 from .._options import Options
 from .archives import Unpacker, first_bytes
-from .containers import BINARY, container_sheet, workbook_as_text
+from .containers import container_sheet, is_binary, workbook_as_text
 from .encodings import as_utf8
 from .sheets import Clues, Sheet, pandas_sheet, polars_sheet
 from .text import text_sheet
@@ -72,14 +72,15 @@ def _wrong_source(item: object, in_list: bool) -> str:
 
 
 def _sheet(name: str, path: Path, unpacker: Unpacker, clues: Clues, options: Options) -> Sheet:
-    scratch, hint = unpacker.scratch, ""
+    start, scratch, hint = first_bytes(path), unpacker.scratch, ""
     with blame(name):
-        if re.match(rb"(?s)(PK|\xd0\xcf\x11\xe0).*\0", first_bytes(path)):
+        if re.match(rb"(?s)(PK|\xd0\xcf\x11\xe0).*\0", start):
             path = workbook_as_text(path, scratch / "sheet")
             options = replace(options, separator=None)
-        elif not re.match(BINARY, first_bytes(path)):
+        elif not is_binary(start):
             path, hint = as_utf8(path, scratch / "text", options.encoding, unpacker.log)
         if not (found := container_sheet(path)):
             return replace(text_sheet(path, scratch, clues, options, unpacker.log), hint=hint)
-    unpacker.spend(name, max(0, found[1] * _BYTES_PER_ROW - path.stat().st_size))
-    return found[0]
+    sheet, rows = found
+    unpacker.spend(name, max(0, rows * _BYTES_PER_ROW - path.stat().st_size))
+    return sheet

@@ -51,8 +51,10 @@ def text_sheet(path: Path, scratch: Path, clues: Clues, options: Options, log: L
         path = shutil.copyfile(path, scratch / "body")
         os.truncate(path, path.stat().st_size - len(trailer))
     sample = sample[:SAMPLE_ROWS]
-    if header is None or _is_numbering(rows[header]):
-        names = [""] * (mode(map(len, sample or [[]])) if header is None else len(rows[header]))
+    if header is None:
+        names = [""] * (mode(map(len, sample)) if sample else 0)
+    elif _is_numbering(rows[header]):
+        names = [""] * len(rows[header])
     else:
         names = [name.strip() for name in rows[header]]
     # A separator at the end of each line makes no column.
@@ -80,7 +82,7 @@ def text_sheet(path: Path, scratch: Path, clues: Clues, options: Options, log: L
     lone = quoted and sum(block.count('"') for block in blocks(path)) % 2
     plain = separator.isascii() and separator != " " and not (lone or re.search("\r[^\n]", head))
     points = separator == "," and options.decimal != ","
-    body = Rows(path, separator, first, sample, quoted, plain, points, log)
+    body = Rows(path, separator, first, sample, quoted=quoted, plain=plain, points=points, log=log)
     return Sheet(names, sample, body.load, body.locate, separator)
 
 

@@ -24,15 +24,15 @@ def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
         raise ValueError(f"{len(names)} columns are too few for {vendor.name}")
     asked, spared = _asked(names, options)
     spared |= {at for role, at in guessed.items() if role in asked and asked[role] is None}
-    if asked.get("side") not in (None, guessed.get("side")):
-        side_name = key(names[asked["side"] or 0])
+    if (side := asked.get("side")) is not None and side != guessed.get("side"):
+        side_name = key(names[side])
     # A column that the user gave to one role is not guessed to have another, but a size that
     # gives the side is still the size.
     columns = {
         role: at
         for role, at in guessed.items()
         if role.removesuffix("2") not in asked
-        and (at not in {*asked.values(), *spared} or (role, at) == ("size", asked.get("side")))
+        and (at not in {*asked.values(), *spared} or (role, at) == ("size", side))
     }
     _check_twins({r: at for r, at in columns.items() if r not in vendor.columns}, names)
     columns |= {role: at for role, at in asked.items() if at is not None}
@@ -47,15 +47,21 @@ def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
     columns = _needed(columns, names, options)
     # What a vendor's other columns hold is known, if it has no names for them.
     unused = [] if (vendor.positions and not any(names)) or options.of_quotes else free()
-    used = (f"{role} from {label(names, columns[role])}" for role in ROLES if role in columns)
-    log.note(f"{'Quotes' if options.of_quotes else 'Trades'} take their {', '.join(used)}.")
-    if left := [names[at] or at + 1 for at in sorted({*unused, *spared} - {*columns.values()})]:
-        log.note(f"Columns not used: {show_all(left, 30)}.")
+    _describe(names, columns, {*unused, *spared}, options, log)
     if vendor.doubt:
         log.note(vendor.doubt)
     columns |= {UNUSED + handle(names, at): at for at in unused}
     named = re.match(vendor.file_name, PurePath(name).name)
     return Layout(sheet, vendor, columns, side_name, named.groupdict() if named else {}, log)
+
+
+def _describe(
+    names: Sequence[str], columns: Mapping[str, int], others: set[int], options: Options, log: Log
+) -> None:
+    used = (f"{role} from {label(names, columns[role])}" for role in ROLES if role in columns)
+    log.note(f"{'Quotes' if options.of_quotes else 'Trades'} take their {', '.join(used)}.")
+    if left := [names[at] or at + 1 for at in sorted(others - {*columns.values()})]:
+        log.note(f"Columns not used: {show_all(left, 30)}.")
 
 
 def _asked(names: Sequence[str], options: Options) -> tuple[dict[str, int | None], set[int]]:

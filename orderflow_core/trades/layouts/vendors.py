@@ -78,7 +78,7 @@ VENDORS = [
         refusal="these are quotes, each repeating the last trade; download the schema "
         "'trades' or 'tbbo'",
     ),
-    Vendor("bare signs", option="signs", side="side", positions={"side": 0}),
+    Vendor("bare signs", option="signs", positions={"side": 0}),
     replace(
         _BINANCE,
         name="Binance aggTrades",
@@ -141,7 +141,6 @@ VENDORS = [
         shape=r"[-\d]{10} \S+ \d+ [\d.]+ \d+ [\d:.]+ \d( [-\d]{10} \d+ \d+ \d){2} \d \d+ \d+",
         positions={"date": 0, "symbol": 1, "id": 2, "price": 3, "size": 4, "time": 5, "validity": 6}
         | {"order": 8, "side": 10, "order2": 12, "side2": 14, "trader": 16, "trader2": 17},
-        side="side",
         trades=_b3_trades,
     ),
     Vendor(

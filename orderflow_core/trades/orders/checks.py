@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from .._messages import Log, show, show_all
-from ..files.sheets import UNUSED, trim
+from ..files.sheets import trim, unused_columns
 from ..layouts.fills import Part
 from ..layouts.names import key
 from ..layouts.sides import is_side
@@ -31,22 +31,21 @@ _LIQUIDITY = r"(last)?liquidity(ind(icator)?|flag)?|ismaker|makertaker|takerorma
 
 def checked(part: Part, log: Log) -> pl.DataFrame:
     """One row for each trade, with only the columns that have a role, or else a refusal."""
-    text = [trim(cells).replace("", None) for cells in _unused(part.table).values()]
+    text = [trim(cells).replace("", None) for cells in unused_columns(part.table).values()]
     table = part.table.with_columns(text)
-    table = one_leg(table, _unused(table), log)
+    table = one_leg(table, unused_columns(table), log)
     sided = table.drop_nulls("sign") if "sign" in table and table["sign"].has_nulls() else table
-    doubts = [check_events(name, cells, sided, log) for name, cells in _unused(sided).items()]
-    note_repeats(table, _unused(table), log)
-    _check_instruments(table, _unused(table), log)
+    doubts = [
+        check_events(name, cells, sided, log) for name, cells in unused_columns(sided).items()
+    ]
+    unused = unused_columns(table)
+    note_repeats(table, unused, log)
+    _check_instruments(table, unused, log)
     _note_even_spacing(table, log)
     if table.height == part.table.height:
-        _note_own_fills(_unused(table), log)
+        _note_own_fills(unused, log)
     note_price_moves(sided, part.sell, any(doubts), log)
     return table.drop(*(cells.name for cells in text), "id", strict=False)
-
-
-def _unused(table: pl.DataFrame) -> dict[str, pl.Series]:
-    return {name[1:]: table[name] for name in table.columns if name[0] == UNUSED}
 
 
 def _note_own_fills(unused: Mapping[str, pl.Series], log: Log) -> None:

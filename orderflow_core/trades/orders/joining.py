@@ -7,7 +7,7 @@ import polars as pl
 
 from .._messages import Log, blame, count, flag, show, show_all
 from .._options import Options
-from ..files.sheets import UNUSED, as_text
+from ..files.sheets import as_text, unused_columns
 from ..layouts.fills import Part
 from ..layouts.times import DATETIME
 from .repeats import without_overlap, without_repeats
@@ -67,8 +67,7 @@ def _join(parts: list[Part], log: Log) -> pl.DataFrame:
         if "time" in first.table and first.table.equals(second.table):
             raise ValueError(f"{first.name} and {second.name} hold the same rows; give one")
     tables = [
-        part.table.with_columns(as_text(c) for c in part.table if c.name[0] == UNUSED)
-        for part in parts
+        part.table.with_columns(map(as_text, unused_columns(part.table).values())) for part in parts
     ]
     ordered = (
         sorted(tables, key=lambda t: t["time"].to_physical()[0]) if clock == "dates" else tables

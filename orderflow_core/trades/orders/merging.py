@@ -82,8 +82,11 @@ def _obstacle(table: pl.DataFrame) -> str:
 
 def to_orders(table: pl.DataFrame, merge: bool, log: Log) -> pl.DataFrame:
     """Merge fills if that is wanted and the stamps allow it, and say what was done."""
-    if not merge or ("order" not in table and _obstacle(table)):
-        log.note(_obstacle(table) if merge else f"Fills are not merged, as asked: {_INFLATED}.")
+    if not merge:
+        log.note(f"Fills are not merged, as asked: {_INFLATED}.")
+        return table
+    if "order" not in table and (obstacle := _obstacle(table)):
+        log.note(obstacle)
         return table
     orders = merge_fills(table)
     shared = "an order number" if "order" in table else "a stamp and a side"

@@ -3,7 +3,7 @@
 import polars as pl
 
 from .._messages import Log, count, show
-from ..files.sheets import UNUSED, trim
+from ..files.sheets import trim, unused_columns
 from ..layouts.fills import Part
 from ..layouts.times import DAY, DURATION, SECOND
 from .repeats import without_repeats
@@ -85,15 +85,12 @@ def _doubt(table: pl.DataFrame, ordered: pl.DataFrame, late: pl.Series, log: Log
             "downloads overlap. With no trade numbers, they count twice."
         )
     elif 10 * late.sum() > table.height and _ranks(table).n_unique() < 0.9 * table.height:
-        serial = (c.name[1:] for c in table if c.name[0] == UNUSED and _is_serial(c))
-        remedies = [
-            f" If {show(n)} numbers the trades, give {log.advice('columns', f'id={n}')}."
-            for n in serial
-        ]
-        log.note(
-            "Warning: the rows were out of order, so those that share a stamp may still be."
-            + "".join(remedies[:1])
-        )
+        doubt = "Warning: the rows were out of order, so those that share a stamp may still be."
+        serial = (name for name, cells in unused_columns(table).items() if _is_serial(cells))
+        if name := next(serial, None):
+            advice = log.advice("columns", f"id={name}")
+            doubt += f" If {show(name)} numbers the trades, give {advice}."
+        log.note(doubt)
 
 
 def _is_serial(cells: pl.Series) -> bool:
