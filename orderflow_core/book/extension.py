@@ -14,7 +14,7 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from .._progress import BUILDING_BOOK
-from . import _cells, _equations
+from . import _cells, _equations, _moved
 from ._build import STRICT, site_address
 from ._course import write_course
 from ._execute import ChapterError, run_chapters, say
@@ -29,6 +29,7 @@ _LIBRARIES = ("numpy", "numba", "scipy", "sympy", "matplotlib", "pillow", "polar
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("orderflow_fingerprint", "", "env")
     app.add_config_value("orderflow_equations", {}, "html")
+    app.add_config_value("orderflow_moved", "", "html")
     app.connect("config-inited", _configure)
     app.connect("config-inited", _equations.find_equations)
     app.connect("env-before-read-docs", _run)
@@ -36,6 +37,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-resolved", _cells.join_folds)
     app.connect("doctree-resolved", _equations.link_equations)
     app.connect("html-page-context", _offer_notebook, priority=400)  # Before the theme's buttons.
+    app.connect("html-page-context", _moved.add_old_anchors)
+    app.connect("build-finished", _moved.write_old_pages)
     app.connect("build-finished", _write_downloads)
     for name in ("explorer", "market"):
         app.add_js_file(f"{name}.js")
