@@ -8,56 +8,22 @@ import os
 # One thread for the peers' linear algebra too. This must precede the import of NumPy.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import subprocess
 import sys
-import tempfile
-import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import plain
-import polars as pl
+from files import files
 from MFDFA import MFDFA
 from statsmodels.tsa.stattools import acf as statsmodels_acf
+from timing import Task, peak_megabytes, ratio, seconds, show
 
 import orderflow_core as of
-from orderflow_core import trades
 
 SIZES = of.Pareto(1.5)
 LAGS = np.unique(np.geomspace(1, 1e4, 49).round().astype(int))  # 45 lags
 STEPS = 20_000_000
-Task = Callable[[], object]
-
-
-def seconds(*calls: Task, repeats: int = 9) -> list[float]:
-    """The median time of each call. They take turns, so that a busy spell slows them alike."""
-    times = np.empty((repeats + 1, len(calls)))
-    for row in times:
-        for i, call in enumerate(calls):
-            start = time.perf_counter()
-            call()
-            row[i] = time.perf_counter() - start
-    return list(np.median(times[1:], axis=0))  # The first round compiles.
-
-
-def show(name: str, value: float, target: str, detail: str = "") -> None:
-    bound = float(target[2:].split()[0])
-    met = value >= bound if target[0] == "≥" else value <= bound
-    print(f"{name:<52}{value:8.2f}  {target:<9}{'met' if met else 'MISSED':<8}{detail}", flush=True)
-
-
-def ratio(name: str, target: str, slow: Task, fast: Task, repeats: int = 9) -> None:
-    a, b = seconds(slow, fast, repeats=repeats)
-    show(name, a / b, target, f"{a * 1e3:,.1f} ms / {b * 1e3:,.1f} ms")
-
-
-def peak_megabytes(code: str) -> float:
-    """The peak resident memory of a new process that runs `code`. Linux only."""
-    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    return int(subprocess.check_output([sys.executable, "-c", f"{code}\n{report}"])) / 1024
 
 
 def plain_measure(n: int) -> object:
@@ -137,38 +103,6 @@ def estimators() -> None:
         ratio(f"statsmodels / {name}, 1e7", target, partial(peer, x), partial(tasks[name], 10**7))
     for name, task in tasks.items():
         ratio(f"{name}, 1e7 points / 1e6", "≤ 13", partial(task, 10**7), partial(task, 10**6))
-
-
-def files() -> None:
-    rows, rng = 10**7, np.random.default_rng(0)
-    number = np.arange(rows) + 3 * 10**9
-    table = {
-        "id": number,
-        "price": (60_000 + np.cumsum(rng.normal(size=rows))).round(2),
-        "size": ((1 + rng.pareto(1.5, rows)) / 1000).round(5),
-        "first": number,
-        "last": number,
-        "time": 1_709_251_200_000 + np.cumsum(rng.poisson(2, rows)),
-        "maker": np.where(
-            of.FixedNModel(SIZES, 5).simulate(rows, rng=0).signs < 0, "True", "False"
-        ),
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "aggTrades.csv")
-        frame = pl.DataFrame(table).with_columns(best=pl.lit("True"))
-        frame.write_csv(path, include_header=False, float_precision=8)
-        bare = partial(pl.read_csv, path, has_header=False)
-        ratio("read and analyze / read_csv", "≤ 4", lambda: trades.analyze(trades.read(path)), bare)
-        code = f"from orderflow_core import trades; trades.analyze(trades.read({str(path)!r}))"
-        show("memory to read and analyze 1e7 rows", peak_megabytes(code) / 1024, "≤ 3 GB")
-
-        names = rng.choice(["Müller", "Société", "Åberg", "Smith"], 10**6)
-        text = frame.head(10**6).select("time", "price", "size", is_buyer_maker="maker")
-        text = text.with_columns(trader=pl.Series(names)).write_csv()
-        paths = [Path(folder, encoding) for encoding in ("cp1252", "utf-8")]
-        for each in paths:
-            each.write_text(text, each.name)
-        ratio("1e6 rows, Windows-1252 / UTF-8", "≤ 1.5", *(partial(trades.read, p) for p in paths))
 
 
 if __name__ == "__main__":
