@@ -34,6 +34,10 @@ class Report(Figures):
         return panels(self)
 
     def __repr__(self) -> str:
+        return self.details()
+
+    def details(self) -> str:
+        """The whole report as text, with nothing left out."""
         return "\n\n".join(
             "\n".join([title, *(_wrap(line) for line in lines)])
             for title, lines in self._sections()
