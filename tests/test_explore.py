@@ -85,6 +85,32 @@ def test_live_sliders_redraw_on_fixed_axes():
     assert "<script" not in view.value
 
 
+@pytest.mark.parametrize(
+    "ending",
+    [lambda: plt.show(), lambda: plt.gcf().show(), lambda: (plt.show(block=False), plt.close())],
+)
+def test_a_draw_that_shows_its_figure_gives_the_same_picture_and_no_other(ending, monkeypatch):
+    leaked = []
+
+    def inline_show(**_):  # As in a notebook: it displays every figure, and closes it.
+        leaked.extend(plt.get_fignums())
+        plt.close("all")
+
+    def draw(alpha):
+        line(alpha)
+        ending()
+
+    monkeypatch.setattr(plt, "show", inline_show)
+    views = []
+    for function in (draw, line):
+        slider, view = explore(function, alpha=[1, 2, 4], alt="A line").children
+        slider.index = 2
+        views.append(view.value)
+    assert views[0] == views[1]
+    assert leaked == plt.get_fignums() == []
+    assert plt.show is inline_show
+
+
 def test_live_sliders_show_an_error_and_recover():
     slider, view = explore(line, alpha=[1, "bad"], alt="A line").children
     first = view.value

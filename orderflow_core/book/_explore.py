@@ -55,9 +55,9 @@ def explore(
     Parameters
     ----------
     draw
-        Takes one value from each slider by name, and makes one matplotlib figure. Limits that it
-        does not set are fixed wide enough for every frame; under a kernel, for the starting
-        frame and the ends of the sliders.
+        Takes one value from each slider by name, and makes one matplotlib figure. It may end
+        with ``plt.show()``. Limits that it does not set are fixed wide enough for every frame;
+        under a kernel, for the starting frame and the ends of the sliders.
     alt
         What the figure shows, for readers who cannot see it.
     start

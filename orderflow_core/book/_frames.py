@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
+from unittest.mock import patch
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -85,19 +86,28 @@ class Frames:
     @contextmanager
     def _figure(self, values: Values) -> Iterator[Figure]:
         """Call `draw`, and close whatever it opened, or a notebook would show that too."""
-        before = set(plt.get_fignums())
+        before, shown = set(plt.get_fignums()), list[Figure]()
+
+        def keep(*args: object, **options: object) -> None:
+            if set(plt.get_fignums()) - before:
+                shown.append(plt.gcf())
+
         try:
             if before:  # So that a bare plt.plot() does not draw on an older figure.
                 plt.figure()
-            result = self.draw(**values)
+            # A real show() would add a picture to the notebook at every move of a slider.
+            with patch.object(plt, "show", keep), patch.object(Figure, "show", keep):
+                result = self.draw(**values)
             if isinstance(result, Axes):
                 result = result.get_figure(root=True)
-            if not isinstance(result, Figure) and set(plt.get_fignums()) - before:
-                result = plt.gcf()
+            if not isinstance(result, Figure):
+                if not shown:
+                    keep()
+                result = shown[-1] if shown else None
             if not isinstance(result, Figure) or not result.axes:
                 raise ValueError(
-                    "draw must return a matplotlib figure, or leave one open without calling "
-                    f"plt.show(), but made none for {dict(values)}"
+                    "draw must return a matplotlib figure, leave one open or call plt.show(), "
+                    f"but made none for {dict(values)}"
                 )
             result.set_dpi(2 * WIDTH / result.get_figwidth())
             yield result
