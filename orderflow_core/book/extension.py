@@ -14,7 +14,7 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from .._progress import BUILDING_BOOK
-from . import _cells, _equations, _moved
+from . import _cells, _equations, _market, _moved
 from ._build import STRICT, site_address
 from ._course import write_course
 from ._execute import ChapterError, run_chapters, say
@@ -40,10 +40,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", _moved.add_old_anchors)
     app.connect("build-finished", _moved.write_old_pages)
     app.connect("build-finished", _write_downloads)
-    for name in ("explorer", "market"):
-        app.add_js_file(f"{name}.js")
-        app.add_css_file(f"{name}.css")
-    app.add_css_file("book.css")
+    for script in ("explorer.js", *_market.SCRIPTS):
+        app.add_js_file(script)
+    for style in ("explorer.css", "market.css", "book.css"):
+        app.add_css_file(style)
     return {"parallel_read_safe": True}
 
 

@@ -26,15 +26,15 @@ def test_the_curve_is_exact_and_the_simulation_follows_it(open_page, alpha, n, g
     page, _ = open_page(INDEX, reduced_motion="reduce")
     exact, points = page.evaluate(
         """settings => {
-            const market = new Market(settings);
-            while (market.runs < 10000) market.step();
-            return [market.exact(), market.measured()];
+            const market = new SignMarket(settings);
+            while (market.simulations < 10000) market.step();
+            return [market.exact, market.measured()];
         }""",
         {"alpha": alpha, "n": n, "geometric": geometric, "seed": 1},
     )
     expected = of.theory.exact_acf(model(alpha, n, geometric), np.arange(1, 1001))
     assert exact == pytest.approx(expected, rel=1e-9, abs=1e-15)
-    # Runs this short would fall well below the curve if they did not start stationary.
+    # Simulations this short would fall well below the curve if they did not start stationary.
     for point in points:
         assert abs(point["value"] - expected[point["lag"] - 1]) < 4 * point["error"] < 0.02
 
