@@ -1,6 +1,8 @@
-"""How every kernel is compiled."""
+"""How every kernel is compiled, and when its cached machine code is thrown away."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -8,13 +10,34 @@ import numba
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+def _source_hash() -> str:
+    """A hash of every file that a kernel may use: none imports from ``book`` or ``trades``."""
+    root, digest = Path(__file__).parent, hashlib.sha256()
+    for folder in (root, root / "models", root / "estimators"):
+        for path in sorted(folder.glob("[!.]*.py")):  # Editors' lock files begin with a dot.
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+_HASH_AT_IMPORT = _source_hash()
+
+
 def kernel(function: F) -> F:
-    """Compile on first call, and release the GIL so that runs can share threads.
+    """Compile on first call, and release the GIL so that simulations can share threads.
 
     Sums of floats may be reordered, which lets them use vector instructions.
+
+    Numba builds other files' constants and kernels into the machine code, but checks only the
+    function's own file before it reuses that code. So the other files join the stamp that it
+    checks. They are hashed at import and again now: a process that outlives an edit may hold a
+    mix of old and new modules, and must not share machine code with a fresh one.
     """
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable, so compile afresh in each process.
-        return cast(F, numba.njit(**options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
+        index = compiled._cache._cache_file
+        index._source_stamp = (index._source_stamp, _HASH_AT_IMPORT, _source_hash())
+    except (RuntimeError, AttributeError):
+        # No folder is writable, or this Numba keeps its stamp elsewhere. Compile in each process.
+        compiled = numba.njit(**options)(function)
+    return cast(F, compiled)

@@ -1,0 +1,48 @@
+"""The cache of machine code, tried on a package of three files beside a copy of `_jit.py`."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from orderflow_core import _jit
+
+# Python's own cache would miss an edit that keeps a file's size within the same second.
+PYTHON = [sys.executable, "-B", "-c"]
+CALL = "from toy.models.loop import total; print(total(), len(total.stats.cache_hits))"
+
+
+@pytest.fixture
+def toy(tmp_path):
+    folder = tmp_path / "toy"
+    (folder / "models").mkdir(parents=True)
+    shutil.copy(_jit.__file__, folder)
+    kernel = "from toy._jit import kernel\n{}\n@kernel\ndef {}(): return {}\n".format
+    (folder / "models/constant.py").write_text("BITS = 3\n")
+    (folder / "helper.py").write_text(kernel("", "tens", "10"))
+    imports = "from toy.helper import tens\nfrom toy.models.constant import BITS"
+    (folder / "models/loop.py").write_text(kernel(imports, "total", "tens() + BITS"))
+    return folder
+
+
+def run(toy, code=CALL):
+    """The kernel's result in a new process, and whether it came from the cache."""
+    environment = os.environ | {"PYTHONPATH": str(toy.parent)}
+    value, hits = subprocess.check_output([*PYTHON, code], env=environment, cwd=toy).split()
+    return int(value), bool(int(hits))
+
+
+def test_the_cache_is_used_until_a_constant_or_a_kernel_changes_in_another_file(toy):
+    assert [run(toy), run(toy)] == [(13, False), (13, True)]
+    (toy / "models/constant.py").write_text("BITS = 4\n")
+    assert run(toy) == (14, False)
+    (toy / "helper.py").write_text((toy / "helper.py").read_text().replace("10", "20"))
+    assert run(toy) == (24, False)
+
+
+def test_a_process_that_outlives_an_edit_leaves_no_stale_code_for_the_next(toy):
+    edit = "import pathlib; pathlib.Path('models/constant.py').write_text('BITS = 4')"
+    assert run(toy, f"import toy.helper, toy.models.constant; {edit}; {CALL}") == (13, False)
+    assert run(toy) == (14, False)
