@@ -5,44 +5,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orderflow_core._bitwise import random_bits
+from orderflow_core.models import _plain
+
+_fixed_n_model, _lambda_model = numba.njit(_plain.fixed_n_model), numba.njit(_plain.lambda_model)
 
 
 @numba.njit
-def _length(alpha: float) -> int:
-    return int((1 - np.random.random()) ** (-1 / alpha) + np.random.random())
+def _length(rng: np.random.Generator) -> int:
+    """A draw from ``Pareto(1.5)``."""
+    return int((1 - rng.random()) ** (-1 / 1.5) + rng.random())
 
 
-@numba.njit
-def fixed_n(alpha: float, n: int, steps: int) -> NDArray[np.int8]:
-    left = np.array([_length(alpha) for _ in range(n)])
-    side = 2 * np.random.randint(0, 2, n) - 1
-    signs = np.empty(steps, np.int8)
-    for t in range(steps):
-        i = np.random.randint(0, n)
-        signs[t] = side[i]
-        left[i] -= 1
-        if left[i] == 0:
-            left[i] = _length(alpha)
-            side[i] = 2 * np.random.randint(0, 2) - 1
-    return signs
+def fixed_n(n: int, steps: int) -> NDArray[np.int8]:
+    return _fixed_n_model(_length, n, steps, np.random.default_rng(0))
 
 
-@numba.njit
-def arrivals(alpha: float, rate: float, steps: int) -> NDArray[np.int8]:
-    left, side = np.empty(steps, np.int64), np.empty(steps, np.int8)
-    signs, n = np.empty(steps, np.int8), 0
-    for t in range(steps):
-        if n == 0 or np.random.random() < rate:
-            left[n] = _length(alpha)
-            side[n] = 2 * np.random.randint(0, 2) - 1
-            n += 1
-        i = np.random.randint(0, n)
-        signs[t] = side[i]
-        left[i] -= 1
-        if left[i] == 0:
-            n -= 1
-            left[i], side[i] = left[n], side[n]
-    return signs
+def arrivals(rate: float, steps: int) -> NDArray[np.int8]:
+    return _lambda_model(_length, rate, steps, np.random.default_rng(0))[0]
 
 
 @numba.njit

@@ -8,6 +8,7 @@ import os
 # One thread for the peers' linear algebra too. This must precede the import of NumPy.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -20,6 +21,7 @@ from statsmodels.tsa.stattools import acf as statsmodels_acf
 from timing import Task, peak_megabytes, ratio, seconds, show
 
 import orderflow_core as of
+from orderflow_core._bitwise import _has_fast_deposit
 
 SIZES = of.Pareto(1.5)
 LAGS = np.unique(np.geomspace(1, 1e4, 49).round().astype(int))  # 45 lags
@@ -27,17 +29,25 @@ STEPS = 20_000_000
 
 
 def plain_measure(n: int) -> object:
-    return plain.acf(plain.fixed_n(1.5, n, STEPS), LAGS)
+    return plain.acf(plain.fixed_n(n, STEPS), LAGS)
 
 
 def simulate() -> None:
     for n, target in [(1, "≥ 4"), (5, "≥ 8"), (50, "≥ 8")]:
         tuned = partial(of.FixedNModel(SIZES, n).simulate, STEPS, rng=0)
-        ratio(
-            f"plain loop / simulate, N = {n}", target, partial(plain.fixed_n, 1.5, n, STEPS), tuned
-        )
+        ratio(f"plain loop / simulate, N = {n}", target, partial(plain.fixed_n, n, STEPS), tuned)
     tuned = partial(of.LambdaModel(SIZES, 0.3).simulate, STEPS, rng=0)
-    ratio("plain loop / simulate, λ = 0.3", "≥ 9", partial(plain.arrivals, 1.5, 0.3, STEPS), tuned)
+    ratio("plain loop / simulate, λ = 0.3", "≥ 9", partial(plain.arrivals, 0.3, STEPS), tuned)
+
+
+def portable() -> None:
+    """`simulate` without the instruction pdep, which Apple silicon and other ARM chips lack."""
+    if not _has_fast_deposit():
+        print("This processor has no fast pdep, so the group `simulate` times that path.")
+        return
+    print("Compiled for an x86 with no pdep and, like Apple silicon, 128-bit vectors:", flush=True)
+    older = {"NUMBA_CPU_NAME": "x86-64-v2", "NUMBA_CPU_FEATURES": ""}
+    subprocess.run([sys.executable, __file__, "simulate"], env=os.environ | older, check=True)
 
 
 def measure() -> None:
@@ -106,8 +116,7 @@ def estimators() -> None:
 
 
 if __name__ == "__main__":
-    groups = {
-        group.__name__: group for group in (simulate, measure, corners, theory, estimators, files)
-    }
+    every = (simulate, portable, measure, corners, theory, estimators, files)
+    groups = {group.__name__: group for group in every}
     for name in sys.argv[1:] or groups:
         groups[name]()

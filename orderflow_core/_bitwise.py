@@ -1,8 +1,4 @@
-"""Operations on 64-bit words, for the kernels.
-
-Numba's cache does not notice a change in another file. After editing this one, delete the
-``__pycache__`` folders.
-"""
+"""Operations on 64-bit words, for the kernels."""
 
 from typing import Any, TypeAlias
 
@@ -15,13 +11,16 @@ from numpy.typing import NDArray
 from ._jit import kernel
 
 Words: TypeAlias = NDArray[np.uint64]
-U = np.uint64  # Unsigned indices spare Numba its test for negative ones.
+U = np.uint64  # Numba checks a signed index for being negative, so unsigned ones are faster.
 ONES = U(2**64 - 1)
 
 
 @kernel
 def random_bits(key: np.uint64, counter: Any) -> np.uint64:
-    """The SplitMix64 generator. With no state to carry, its loops vectorise."""
+    """Word number `counter` of the SplitMix64 generator that has the seed `key`.
+
+    No word depends on the one before, so a loop can make several at once with vector instructions.
+    """
     z = key + U(counter) * U(0x9E3779B97F4A7C15)
     z = (z ^ (z >> U(30))) * U(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> U(27))) * U(0x94D049BB133111EB)
@@ -57,7 +56,7 @@ def _deposit_by_instruction(context: Any, bits: Any, mask: Any) -> Any:
 
 
 def _deposits_of_bytes() -> NDArray[np.uint8]:
-    """The result for each byte of mask, then each byte of bits."""
+    """``deposit`` for every pair of bytes, at the index 256 × mask + bits."""
     mask, bits = np.indices((256, 256))
     result = np.zeros_like(bits)
     for place in range(8):
@@ -66,7 +65,7 @@ def _deposits_of_bytes() -> NDArray[np.uint8]:
     return result.astype(np.uint8).ravel()
 
 
-_BYTES = _deposits_of_bytes()
+_BYTE_DEPOSITS = _deposits_of_bytes()
 
 
 @kernel
@@ -74,13 +73,13 @@ def _deposit_by_table(bits: np.uint64, mask: np.uint64) -> np.uint64:
     result = U(0)
     for place in range(0, 64, 8):
         byte = mask >> U(place) & U(255)
-        result |= U(_BYTES[byte << U(8) | bits & U(255)]) << U(place)
+        result |= U(_BYTE_DEPOSITS[byte << U(8) | bits & U(255)]) << U(place)
         bits >>= popcount(byte)
     return result
 
 
 def _has_fast_deposit() -> bool:
-    """x86 has had the instruction since 2013, but AMD's was very slow before Zen 3."""
+    """Whether to use ``pdep``. x86 has had it since 2013, but AMD's was slow before Zen 3."""
     if numba.config.CPU_NAME or numba.config.CPU_FEATURES is not None:
         return False  # Numba was told to compile for some other processor.
     try:
@@ -91,4 +90,7 @@ def _has_fast_deposit() -> bool:
 
 
 deposit = _deposit_by_instruction if _has_fast_deposit() else _deposit_by_table
-"""``deposit(bits, mask)`` deals the lowest of `bits`, in order, to the 1s of `mask`."""
+"""``deposit(bits, mask)`` deals the lowest of `bits`, in order, to the 1s of `mask`.
+
+For example, the bits 101 and the mask 11010 give 10010.
+"""

@@ -1,6 +1,7 @@
 """The series Σ P(R > k) uᵏ over k ≥ 1, for each law, right up to its singularity at u = 1.
 
-The argument is d = 1/u − 1, which keeps its digits when u is close to 1.
+R is the number of pieces left in a metaorder caught in progress. ``theory.spectrum`` is built on
+this series. The argument is d = 1/u − 1, which keeps its digits when u is close to 1.
 """
 
 import math
@@ -15,7 +16,7 @@ from .sizes import Constant, Empirical, Geometric, Pareto, Sizes
 
 Complexes = NDArray[np.complex128]
 
-_CELLS = 2**16  # Terms that are worked out together.
+_BATCH = 2**16  # Terms are worked out this many at a time, to bound the memory.
 
 
 def remainder_series(sizes: Sizes, d: Complexes) -> Complexes:
@@ -33,7 +34,8 @@ def remainder_series(sizes: Sizes, d: Complexes) -> Complexes:
 def _mixture(
     term: Callable[[Floats, Complexes], Complexes], values: Floats, weights: Floats, d: Complexes
 ) -> Complexes:
-    parts = np.array_split(d, 1 + min(d.size * values.size // _CELLS, d.size - 1))
+    """Σ weight × term(value, d) over the values, for each d."""
+    parts = np.array_split(d, 1 + min(d.size * values.size // _BATCH, d.size - 1))
     return np.concatenate([(term(values, part[:, None]) * weights).sum(axis=1) for part in parts])
 
 
@@ -42,23 +44,24 @@ def _exponential(decay: Floats, d: Complexes) -> Complexes:
     return np.asarray(1 / (np.expm1(decay) * (1 + d) + d))
 
 
-def _as_exponentials(sizes: Pareto, nearest: float) -> tuple[Floats, Floats]:
+def _as_exponentials(sizes: Pareto, smallest_d: float) -> tuple[Floats, Floats]:
     """Decays x and weights, such that P(R > k) is the weighted sum of exp(−x k).
 
     They come from k^−s = ∫ x^(s−1) exp(−x k) dx / Γ(s). The trapezoidal rule in log x converges
     geometrically, and unlike the polylogarithm's expansions it has no special case at whole α.
     """
-    mean, alpha = sizes.mean, min(sizes.alpha, 200)  # From there on, only k = 1 counts.
+    mean, alpha = sizes.mean, min(sizes.alpha, 200)  # Above 200, only the term k = 1 matters.
     step = min(0.25, 0.6 / math.sqrt(alpha))
-    first = math.log(min(nearest, 1)) - 30
+    first = math.log(min(smallest_d, 1)) - 30
     log_x = first + step * np.arange((math.log(50 + 2 * alpha) - first) / step)
     x = np.exp(log_x)
     weights = step * np.exp((alpha - 1) * log_x - special.gammaln(alpha)) / mean
-    if sizes.rounding != "unbiased":  # Each length from k on adds its own power.
+    if sizes.rounding != "unbiased":
+        # P(R > k) is then a sum of (l + shift)^−α over l ≥ k: a geometric series for each x.
         weights *= np.exp(-sizes._shift * x) / special.exprel(-x)
     elif sizes.alpha > alpha:
         weights *= (alpha - 1) / (sizes.alpha - 1)
-    # Slower decays all look alike, so the first stands for them too.
+    # Decays below the grid are too slow to tell apart at any d, so the first takes their weight.
     weights[0] /= -math.expm1((1 - alpha) * step)
     return x, weights
 
@@ -66,11 +69,11 @@ def _as_exponentials(sizes: Pareto, nearest: float) -> tuple[Floats, Floats]:
 def _one_length(length: Floats, d: Complexes) -> Complexes:
     """Σ (length − k) uᵏ over the k below the length."""
     t: Complexes = np.log1p(d.real * (2 + d.real) + d.imag**2) / 2 + 1j * np.angle(1 + d)  # −log u
-    bends = length * (length * _bend(t * length) - _bend(t))
-    return np.asarray(bends * (1 + d) * (t / d) ** 2)
+    remainders = length * (length * _exp_remainder(t * length) - _exp_remainder(t))
+    return np.asarray(remainders * (1 + d) * (t / d) ** 2)
 
 
-def _bend(y: Complexes) -> Complexes:
+def _exp_remainder(y: Complexes) -> Complexes:
     """(exp(−y) − 1 + y) / y², by its series where the terms would cancel."""
     small = np.abs(y) < 0.1
     near, far = np.where(small, -y, 0), np.where(small, 1, y)

@@ -1,4 +1,4 @@
-"""Laws for L, the number of pieces in a hidden order."""
+"""Laws for L, the number of pieces in a metaorder."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from ._checks import Floats, Ints, Seed
 
 __all__ = ["Constant", "Empirical", "Geometric", "Pareto", "Sizes"]
 
-_LONGEST = 2.0**61  # Longer orders are stored as this, which no run can use up.
+_LONGEST = 2.0**61  # Longer metaorders are cut to this, which no simulation can use up.
 
 
 class Sizes(ABC):
@@ -63,10 +63,10 @@ class Sizes(ABC):
 
     @abstractmethod
     def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
-        """Lengths drawn from Q(L) of Eq. 4: those of orders caught in progress."""
+        """Lengths drawn from Q(L) of Eq. 4: those of metaorders caught in progress."""
 
     def _remainders(self, size: int, rng: np.random.Generator) -> Ints:
-        """Pieces left in orders caught at a random moment of their lives."""
+        """Pieces left in metaorders caught at a random moment of their lives."""
         return _saturate(np.ceil(self._size_biased(size, rng) * (1 - rng.random(size))))
 
 
@@ -144,8 +144,8 @@ class Pareto(Sizes):
         return below + (u < self._sf(below))
 
     def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
-        # Weighting X by X lowers its exponent by one. Keeping a draw with probability L / 2X
-        # then turns that weight into L, whatever the rounding.
+        # Rejection sampling. A Pareto draw with exponent α − 1 has X's density weighted by X. We
+        # want the weight L, which is at most 2X, so we keep each draw with probability L / 2X.
         kept = np.empty(0)
         while kept.size < size:
             u, nudge, keep = 1 - rng.random((3, 3 * size + 8))
@@ -157,7 +157,7 @@ class Pareto(Sizes):
 
 @dataclass(frozen=True)
 class Constant(Sizes):
-    """Every hidden order has the same `length` (end of Section III B).
+    """Every metaorder has the same `length` (end of Section III B).
 
     Examples
     --------
@@ -203,7 +203,7 @@ class Geometric(Sizes):
     def __post_init__(self) -> None:
         mean = _checks.real("mean", self.mean, above=0, below=_checks.LARGEST)
         if mean < 1:
-            raise ValueError(f"mean must be at least 1, as every order has a piece, got {mean}")
+            raise ValueError(f"mean must be at least 1, as every length is, got {mean}")
         object.__setattr__(self, "mean", mean)
 
     @property
@@ -223,6 +223,7 @@ class Geometric(Sizes):
         return 1 + np.floor(-np.log(u) / self._decay)
 
     def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
+        # The pieces up to a random one, and those from it on, are each geometric. Both count it.
         before, after = self._quantile(1 - rng.random((2, size)))
         return np.asarray(before + after - 1)
 

@@ -1,7 +1,8 @@
 """The autocorrelation of signs, three ways, its spectrum, and the λ model's critical rate.
 
-Each form is a sum over the slots: a slot picked with probability p supplies a share p of the
-first pieces of all pairs. With equal weights every p is 1/N, as in the paper.
+Two trades are correlated only if they are pieces of one metaorder, and so come from one slot. Each
+form is therefore a sum over the slots, in which a slot that is picked with probability p has the
+weight p. With equal weights every p is 1/N, as in the paper.
 """
 
 import math
@@ -28,7 +29,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(128)
 def exact_acf(model: FixedNModel, lags: ArrayLike) -> Floats:
     """The stationary autocorrelation of signs, with no approximation (Eqs. 5–9).
 
-    The paper's triple sum folds into p·E[P(R ≥ B + 2)], where R is what is left of an order
+    The paper's triple sum folds into p·E[P(R ≥ B + 2)], where R is what is left of a metaorder
     caught in progress and B is Binomial(τ − 1, p). It holds for every length law, to 1e-9
     relative or 1e-15 absolute.
 
@@ -37,7 +38,7 @@ def exact_acf(model: FixedNModel, lags: ArrayLike) -> Floats:
     >>> exact_acf(FixedNModel(Pareto(1.5), n=5), [0, 1, 11]).round(6)
     array([1.      , 0.133333, 0.083302])
     """
-    return _sum_over_slots(_exact, model, lags)
+    return _sum_over_slots(_exact_pieces, model, lags)
 
 
 def erf_acf(model: FixedNModel, lags: ArrayLike) -> Floats:
@@ -53,7 +54,7 @@ def erf_acf(model: FixedNModel, lags: ArrayLike) -> Floats:
     >>> erf_acf(FixedNModel(Pareto(1.5), n=5), [11, 101]).round(6)
     array([0.075191, 0.029529])
     """
-    return _sum_over_slots(_erf, model, lags)
+    return _sum_over_slots(_erf_pieces, model, lags)
 
 
 def asymptotic_acf(model: FixedNModel | LambdaModel, lags: ArrayLike) -> Floats:
@@ -72,7 +73,7 @@ def asymptotic_acf(model: FixedNModel | LambdaModel, lags: ArrayLike) -> Floats:
     >>> asymptotic_acf(LambdaModel(Pareto(1.5), rate=4 / 15), [11, 101]).round(6)
     array([0.089893, 0.029666])
     """
-    slots = [(_spare(model), 1.0)] if isinstance(model, LambdaModel) else _slots(model)
+    slots = [(_giants_share(model), 1.0)] if isinstance(model, LambdaModel) else _slots(model)
     if not isinstance(model.sizes, Pareto):
         raise TypeError(
             f"asymptotic_acf needs Pareto lengths, got {model.sizes!r}; exact_acf takes any law"
@@ -115,8 +116,8 @@ def critical_rate(sizes: Sizes) -> float:
     return 1 / sizes.mean
 
 
-def _spare(model: LambdaModel) -> float:
-    """The share of the steps that all other orders leave to a giant."""
+def _giants_share(model: LambdaModel) -> float:
+    """1 − λL̄: the share of the steps that the other metaorders leave to a giant."""
     critical = critical_rate(model.sizes)
     if model.rate >= critical * (1 - 1e-12):
         raise ValueError(
@@ -144,7 +145,11 @@ def _slots(model: FixedNModel) -> list[tuple[float, float]]:
 def _sum_over_slots(
     pieces: Callable[[Sizes, float, int], float], model: FixedNModel, lags: ArrayLike
 ) -> Floats:
-    """`pieces` gives the mean number of an order's pieces that it outlives by s further steps."""
+    """ρ(τ) as the sum over the slots of p² × pieces(sizes, p, τ − 1) / L̄.
+
+    ``pieces(sizes, p, s)`` is E[max(L − B − 1, 0)], or an approximation to it, where B is
+    Binomial(s, p): the number of times that the slot is picked between the two trades.
+    """
     slots, tau = _slots(model), _checks.wholes("lags", lags, 0, _LONGEST_LAG)
     mean, rho = model.sizes.mean, np.where(tau == 0, 1.0, 0.0)
     with progress_bar(tau.size * len(slots), "sum") as advance:
@@ -155,7 +160,7 @@ def _sum_over_slots(
     return rho[()]
 
 
-def _exact(sizes: Sizes, p: float, s: int) -> float:
+def _exact_pieces(sizes: Sizes, p: float, s: int) -> float:
     picks, probability = _binomial(s, p)
     return float(np.sum(probability * sizes._excess(picks + 1)))
 
@@ -167,7 +172,8 @@ def _binomial(s: int, p: float) -> tuple[Floats, Floats]:
     """
     if p == 1:
         return np.array([float(s)]), np.ones(1)
-    # Bernstein's inequality asks for the extra 30 when the variance is small.
+    # With a small variance the tail is heavier than a Gaussian's. By Bernstein's inequality, 30
+    # more values cover it.
     mode, reach = min(int((s + 1) * p), s), int(_SIGMAS * math.sqrt(s * p * (1 - p))) + 30
     low = max(mode - reach, 0)
     k = np.arange(low, min(mode + reach, s) + 1, dtype=np.float64)
@@ -177,7 +183,7 @@ def _binomial(s: int, p: float) -> tuple[Floats, Floats]:
     return k, weight / weight.sum()
 
 
-def _erf(sizes: Sizes, p: float, s: int) -> float:
+def _erf_pieces(sizes: Sizes, p: float, s: int) -> float:
     # The variance vanishes at N = 1 and at τ = 1. A tiny one gives the limit.
     centre, sigma = 1 + s * p, max(math.sqrt(s * p * (1 - p)), 1e-12)
     lost = float(ndtr((0.5 - centre) / sigma))  # The Gaussian's mass on negative counts.
@@ -185,7 +191,9 @@ def _erf(sizes: Sizes, p: float, s: int) -> float:
 
     def eq13(length: Floats) -> Floats:
         """L·q(τ|L)/p."""
-        ramp = _ramp((length - centre) / sigma) - _ramp(np.array((2 - centre) / sigma))
+        ramp = _normal_cdf_integral((length - centre) / sigma) - _normal_cdf_integral(
+            np.array((2 - centre) / sigma)
+        )
         return sigma * ramp - (length - 2) * lost
 
     # Below `low` Eq. 13 is zero and above `high` it is a straight line, so only the part
@@ -204,6 +212,6 @@ def _erf(sizes: Sizes, p: float, s: int) -> float:
     return float(np.sum(mass * eq13(length)) + line)
 
 
-def _ramp(z: Floats) -> Floats:
+def _normal_cdf_integral(z: Floats) -> Floats:
     """The integral of the normal distribution function up to z."""
     return np.asarray(z * ndtr(z) + np.exp(-z * z / 2) / math.sqrt(2 * math.pi))

@@ -13,7 +13,7 @@ from scipy import stats
 
 import orderflow_core as of
 from orderflow_core import _bitwise
-from orderflow_core.models import _kernels, _streams, _tree
+from orderflow_core.models import _lambda, _plain, _streams, _tree
 
 PARETO = of.Pareto(1.5)
 MODELS = [
@@ -66,37 +66,47 @@ def test_executed_lengths_follow_the_law_beyond_the_table(law):
     assert ((low <= above) & (above <= high)).all()
 
 
-def plain_python(steps, rng, n=None, rate=None):
-    """Both models as the paper words them, with geometric lengths of mean 4."""
-    pool, signs, active = [], [], []
-    for _ in range(steps):
-        arrivals = n - len(pool) if n else int(not pool or rng.random() < rate)
-        pool += [[rng.choice([-1, 1]), rng.geometric(1 / 4)] for _ in range(arrivals)]
-        active.append(len(pool))
-        i = rng.integers(len(pool))
-        signs.append(pool[i][0])
-        pool[i][1] -= 1
-        if pool[i][1] == 0:
-            del pool[i]
-    return np.array(signs), np.array(active)
+def geometric_length(rng):
+    return rng.geometric(1 / 4)
 
 
-@pytest.mark.parametrize("option", [{"n": 3}, {"rate": 0.18}])
-def test_kernels_match_plain_python(option):
-    def summary(signs, active):
-        return [
-            *of.acf(signs, [1, 4, 12], demean=False),
-            of.run_lengths(signs).mean(),
-            active.mean(),
-        ]
+def summary(signs):
+    return [*of.acf(signs, [1, 4, 12], demean=False), of.run_lengths(signs).mean()]
 
-    law, rng = of.Geometric(4), np.random.default_rng(4)
-    model = of.FixedNModel(law, 3, start="fresh") if "n" in option else of.LambdaModel(law, 0.18)
-    plain = np.array([summary(*plain_python(2000, rng, **option)) for _ in range(60)])
+
+def assert_same_means(plain, fast):
+    error = np.hypot(stats.sem(plain), stats.sem(fast))
+    assert (abs(np.mean(plain, axis=0) - np.mean(fast, axis=0)) <= 4 * error).all()
+
+
+def test_the_fixed_n_model_matches_its_plain_loop():
+    model, rng = of.FixedNModel(of.Geometric(4), 3, start="fresh"), np.random.default_rng(4)
+    assert_same_means(
+        [summary(_plain.fixed_n_model(geometric_length, 3, 2000, rng)) for _ in range(200)],
+        [summary(model.simulate(2000, rng=rng).signs) for _ in range(600)],
+    )
+
+
+def test_the_lambda_model_matches_its_plain_loop():
+    model, rng = of.LambdaModel(of.Geometric(4), 0.18), np.random.default_rng(4)
+    plain = (_plain.lambda_model(geometric_length, 0.18, 2000, rng) for _ in range(200))
     flows = (model.simulate(2000, rng=rng, record=True) for _ in range(600))
-    tuned = np.array([summary(flow.signs, flow.active) for flow in flows])
-    error = np.hypot(stats.sem(plain), stats.sem(tuned))
-    assert (abs(plain.mean(axis=0) - tuned.mean(axis=0)) <= 4 * error).all()
+    assert_same_means(
+        [[*summary(signs), mean_n] for signs, mean_n in plain],
+        [[*summary(flow.signs), flow.active.mean()] for flow in flows],
+    )
+
+
+def test_the_worked_example_of_the_tree():
+    def bits(text):
+        return int(text[::-1].replace("+", "1").replace("-", "0"), 2)
+
+    assert _tree.branch_chances(np.ones(3))[1:] / 2**64 == pytest.approx([1 / 3, 1 / 2])
+    # Node i is word i. The last word is a spare.
+    words = np.array([0, *map(bits, ["010010", "1011", "++", "-", "+--"]), 0], np.uint64)
+    for node, steps in [(2, 4), (1, 6)]:
+        _tree._riffle(words, *np.array([node, steps, 2 * node, 2 * node + 1], np.uint64))
+    assert words[1] % 2**6 == bits("++--+-")
 
 
 def test_generator_is_splitmix64():
@@ -108,7 +118,9 @@ def test_generator_is_splitmix64():
 def test_picks_are_unbiased_where_a_plain_product_is_not():
     # Without rejection, multiples of 3 would get half of all picks.
     n, draws = np.uint64(3 * 2**30), np.random.default_rng(5).integers(2**32, size=30_000)
-    picks = [_kernels.unbiased(np.uint64(d) * n, n, np.uint64(5), t) for t, d in enumerate(draws)]
+    picks = [
+        _lambda.uniform_pick(np.uint64(d) * n, n, np.uint64(5), t) for t, d in enumerate(draws)
+    ]
     assert stats.chisquare(np.bincount(np.array(picks) % 3)).pvalue > 1e-3
 
 

@@ -14,7 +14,7 @@ from .._progress import progress_bar
 from ._bits import SignProducts, pack
 from ._series import check_spread, series
 
-# Up to this many lags, summing each one costs less than a Fourier transform does for all.
+# Up to this many lags, for signs and for other series, summing each lag is faster than an FFT.
 _MOST_PACKED, _MOST_DIRECT = 5000, 100
 _BLOCK = 2**15  # Values worked on at a time, so that they stay in cache.
 
@@ -66,7 +66,8 @@ def _sign_sums(x: NDArray[Any], lags: Ints, demean: bool) -> Floats:
             advance(chunk.size)
     if not demean:
         return products.sums().astype(np.float64)
-    # Expand the product of deviations. The two sums of single signs each miss τ at one end.
+    # Σ (x_t − m)(x_(t+τ) − m) = Σ x_t·x_(t+τ) − m (Σ x_t + Σ x_(t+τ)) + (T − τ) m². The two sums
+    # in the middle are the total without the last τ signs, and without the first τ.
     total = 2 * buys - x.size
     mean, ends = total / x.size, _partial_sums(x, lags) + _partial_sums(x[::-1], lags)
     return np.asarray(products.sums() - mean * (2 * total - ends) + (x.size - lags) * mean**2)
@@ -80,7 +81,10 @@ def _partial_sums(x: NDArray[Any], counts: Ints) -> Floats:
 
 
 def _real_sums(x: NDArray[Any], lags: Ints, mean: float) -> Floats:
-    """Pair each block with itself and the max(τ) values after it: the cost is linear in T."""
+    """Σ (x_t − mean)(x_(t+τ) − mean) at each lag, for any real series.
+
+    Each block is paired with itself and the max(τ) values after it, so the cost is linear in T.
+    """
     reach, direct = int(lags.max()), lags.size <= _MOST_DIRECT
     block = min(max(_BLOCK, 4 * reach), x.size)
     length = fft.next_fast_len(block + reach, real=True)
@@ -98,7 +102,7 @@ def _real_sums(x: NDArray[Any], lags: Ints, mean: float) -> Floats:
 
 @kernel
 def _dot(longer: Floats, shorter: Floats) -> float:
-    """Unlike BLAS it starts no threads, so the result does not depend on their number."""
+    """A dot product. NumPy's may use threads, and its rounding then depends on their number."""
     total = 0.0
     for i in range(shorter.size):
         total += longer[i] * shorter[i]

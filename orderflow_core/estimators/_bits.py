@@ -9,6 +9,7 @@ from .._bitwise import ONES, U, Words, popcount
 from .._checks import Ints
 from .._jit import kernel
 
+# The eight signs that each value of a byte stands for.
 _SIGNS = np.where(np.arange(256)[:, None] >> np.arange(8) & 1, 1, -1).astype(np.int8)
 
 
@@ -71,7 +72,10 @@ def sums_by_row(rows: Words, steps: int, lags: Ints) -> Ints:
 
 @kernel
 def _delayed(word: np.uint64, previous: np.uint64, shift: np.uint64) -> np.uint64:
-    """The bits `shift` places earlier. Two shifts, since one of 64 places is undefined."""
+    """The 64 bits that begin `shift` places before `word`, and so reach into `previous`.
+
+    The right shift is in two parts, as a shift by 64 is undefined.
+    """
     return (word << shift) | (previous >> U(1) >> (U(63) - shift))
 
 
@@ -92,7 +96,7 @@ def _count_flips(words: Words, start: int, size: int, before: int, lags: Ints, f
         count = U(0)
         for w in range(now.size):
             count += popcount(now[w] ^ _delayed(then[w], earlier[w], shift))
-        # Whole words keep that loop simple. Take back the bits that overhang either end.
+        # That loop counted whole words. Subtract the bits before `first` and from `stop` on.
         last = now.size - 1
         head = now[0] ^ _delayed(then[0], earlier[0], shift)
         tail = now[last] ^ _delayed(then[last], earlier[last], shift)

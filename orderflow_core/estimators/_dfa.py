@@ -121,7 +121,11 @@ def mean_squares(values: NDArray[Any], widths: Ints, order: int) -> Floats:
 
 @kernel
 def _windows(profile: Floats, width: int, begin: int, end: int) -> Floats:
-    """The windows that end in a block, and their twins counted from the far end."""
+    """The stretch of the profile that holds the windows which end between `begin` and `end`.
+
+    Windows are also cut from the far end of the series. Those lie later by the remainder of its
+    length over `width`, so the stretch is that much longer.
+    """
     return profile[begin // width * width : end // width * width + profile.size % width]
 
 
@@ -163,9 +167,11 @@ def _linear_residuals(profile: Floats, width: int) -> float:
     total, spare, time = 0.0, profile.size % width, np.arange(width) - (width - 1) / 2
     per_step, per_point, per_spread = 1 / (width - 1), 1 / width, 1 / np.sum(time**2)
     for start in range(0, profile.size - spare, width):
-        # A window from each end together: they overlap in cache, and share the loop's overhead.
+        # Window a is cut from the start of the series, and b from its end. They overlap, so doing
+        # both in one loop reads the memory only once.
         a, b, last = np.uint64(start), np.uint64(start + spare), np.uint64(width - 1)
-        # Measuring from each window's chord keeps the sums small, so that little cancels.
+        # Subtract the line through each window's end points. That leaves the residuals as they
+        # are, and keeps the sums small, so that `squares - fitted` loses few digits.
         level_a, rise_a = profile[a] + profile[a + last], profile[a + last] - profile[a]
         level_b, rise_b = profile[b] + profile[b + last], profile[b + last] - profile[b]
         sum_a = sum_b = trend_a = trend_b = squares = 0.0

@@ -16,10 +16,11 @@ from .._checks import Floats, Ints, Seed
 from .._progress import progress_bar
 from ..estimators._bits import SignProducts, sums_by_row
 from ..sizes import Pareto, Sizes, _check_law
+from ._lengths import LengthTable
 from ._results import Flow, Measurement
 from ._runs import Tick, share_out
-from ._streams import CHUNK, FixedStream, LambdaStream, Lengths, Stream
-from ._tree import odds
+from ._streams import CHUNK, FixedStream, LambdaStream, Stream
+from ._tree import branch_chances
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class _Model(ABC):
         rng
             A seed or a NumPy generator. One seed gives the same signs with or without `record`.
         record
-            Also keep each piece's hidden order, and N(t).
+            Also keep each piece's metaorder, and N(t).
         """
         steps = _checks.whole("steps", steps, 1)
         _checks.fits_in_memory(
@@ -97,8 +98,8 @@ class _Model(ABC):
             runs * (24 * lags.size + 64) + int(lags.max()),
             "ask for fewer runs, or fewer or shorter lags",
         )
-        # The first run goes alone, as `simulate` would make it. Short ones follow in batches.
-        seeds, size = _seeds(rng, runs), max(1, min(self._batch(steps, lags), runs // 16))
+        # The first run is a job of its own, so that it equals `simulate`. The rest go in batches.
+        seeds, size = _seeds(rng, runs), max(1, min(self._batch_size(steps, lags), runs // 16))
         batches = [seeds[:1], *(seeds[i : i + size] for i in range(1, runs, size))]
         work = [len(batch) * (self._warm_up + steps) for batch in batches]
         jobs = [partial(self._measure_runs, lags, steps, batch) for batch in batches]
@@ -120,8 +121,8 @@ class _Model(ABC):
             row[:-1], row[-1] = products.sums() / (steps - lags), stream.total_active / steps
         return rows
 
-    def _batch(self, steps: int, lags: Ints) -> int:
-        """How many runs cost far more than handing them out, and still little time or memory."""
+    def _batch_size(self, steps: int, lags: Ints) -> int:
+        """How many runs make one job: enough to outweigh the cost of handing it to a thread."""
         return 4 * CHUNK // (steps * (1 + lags.size // 1000) + 64 * lags.size)
 
     def _start(self, seed: Ints, tick: Tick, record: bool) -> Stream:
@@ -134,8 +135,8 @@ class _Model(ABC):
         return stream
 
     @cached_property
-    def _lengths(self) -> Lengths:
-        return Lengths(self.sizes)
+    def _lengths(self) -> LengthTable:
+        return LengthTable(self.sizes)
 
     @property
     def _warm_up(self) -> int:
@@ -147,20 +148,22 @@ class _Model(ABC):
 
 @dataclass(frozen=True)
 class FixedNModel(_Model):
-    """N hidden orders. Each step executes a piece of one, and replaces it if that was its last.
+    """N metaorders. Each step executes a piece of one, and replaces it if that was its last.
+
+    ``fixed_n_model`` in ``models/_plain.py`` is this model as a plain loop.
 
     Parameters
     ----------
     sizes
         The law of the length of a new order.
     n
-        The number of hidden orders, up to a million.
+        The number of metaorders, up to a million.
     weights
         How often each of the `n` slots is picked, as positive numbers that are scaled to
         sum to 1. By default all are equal, as in the paper.
     start
-        ``"stationary"`` begins with orders caught in progress, so that averages are unbiased
-        from the first step. It needs a finite mean length. ``"fresh"`` begins with new orders.
+        ``"stationary"`` begins with metaorders caught in progress, so that averages are unbiased
+        from the first step. It needs a finite mean length. ``"fresh"`` begins with new ones.
 
     Examples
     --------
@@ -196,7 +199,7 @@ class FixedNModel(_Model):
 
     @cached_property
     def _chances(self) -> Words:
-        return odds(np.ones(self.n) if self.weights is None else np.array(self.weights))
+        return branch_chances(np.ones(self.n) if self.weights is None else np.array(self.weights))
 
     def _stream(self, rng: np.random.Generator, runs: int = 1) -> FixedStream:
         if self.start == "stationary":
@@ -205,13 +208,13 @@ class FixedNModel(_Model):
             left = self.sizes.sample(runs * self.n, rng=rng)
         return FixedStream(self._lengths, rng, left.reshape(runs, -1), self._chances)
 
-    def _batch(self, steps: int, lags: Ints) -> int:
-        return super()._batch(steps + 64 * self.n, lags)
+    def _batch_size(self, steps: int, lags: Ints) -> int:
+        return super()._batch_size(steps + 64 * self.n, lags)
 
     def _measure_runs(self, lags: Ints, steps: int, seeds: Ints, tick: Tick) -> Floats:
         if len(seeds) == 1:
             return super()._measure_runs(lags, steps, seeds, tick)
-        # A batch shares one stream, so that its runs need no Python of their own.
+        # One stream holds the whole batch, so that one compiled call simulates all its runs.
         signs = self._stream(np.random.default_rng(seeds[0]), len(seeds)).whole_runs(steps)
         acfs = sums_by_row(signs, steps, lags) / (steps - lags)
         tick(len(seeds) * steps)
@@ -220,11 +223,11 @@ class FixedNModel(_Model):
 
 @dataclass(frozen=True)
 class LambdaModel(_Model):
-    """Hidden orders arrive at random, so that their number N(t) fluctuates (Section IV).
+    """Metaorders arrive at random, so that their number N(t) fluctuates (Section IV).
 
-    A step adds an order, for certain if there is none and otherwise with probability `rate`,
-    and then executes a piece of one order picked at random. It has the same ``simulate``
-    and ``measure`` as the fixed-N model.
+    A step adds a metaorder, for certain if there is none and otherwise with probability `rate`,
+    and then executes a piece of one picked at random. It has the same ``simulate`` and ``measure``
+    as the fixed-N model. ``lambda_model`` in ``models/_plain.py`` is this model as a plain loop.
 
     Parameters
     ----------

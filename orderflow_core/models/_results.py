@@ -18,7 +18,7 @@ class Flow:
         +1 for a buy and −1 for a sell, as int8. Convert before ``@`` or ``np.dot``, which
         would overflow.
     order_ids
-        The hidden order behind each piece, numbered by arrival. None unless recorded.
+        The metaorder behind each piece, numbered by arrival. None unless recorded.
     active
         N(t), counted after any arrival and before the execution. None unless recorded.
     """

@@ -42,7 +42,7 @@ def share_out(
     results: dict[int, T] = {}
     try:
         for i, job in enumerate(jobs):
-            future = executor.submit(job, tick if local else _unwatched)
+            future = executor.submit(job, tick if local else _no_tick)
             futures[future] = i
             future.add_done_callback(finished.put)
         while len(results) < len(jobs):
@@ -65,8 +65,8 @@ def share_out(
     return [results[i] for i in range(len(jobs))]
 
 
-def _unwatched(done: int) -> None:
-    """The tick of a job in another process."""
+def _no_tick(done: int) -> None:
+    """Does nothing: a job in another process cannot reach the progress bar."""
 
 
 def cores() -> int:

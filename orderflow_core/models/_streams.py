@@ -1,4 +1,4 @@
-"""Runs of a model, advanced a chunk at a time so that Python can see a Ctrl-C."""
+"""The state of a simulation, advanced a chunk at a time so that Python can see a Ctrl-C."""
 
 from abc import ABC, abstractmethod
 
@@ -8,47 +8,26 @@ from numpy.typing import NDArray
 from .._bitwise import Words
 from .._checks import Ints
 from ..estimators._bits import pack, unpack
-from ..sizes import Sizes
-from . import _kernels, _tree
+from . import _lambda, _tree
+from ._lengths import LengthTable
 
-CHUNK = 2**22  # Steps between returns to Python, each of which holds up the other threads.
-_CELLS = 2**16 >> int(_kernels.SPARE_BITS)
-
-
-class Lengths:
-    """A law, made quick to draw from: most lengths are looked up, with no power to compute.
-
-    `table` has the length for each equal cell of (0, 1]. Where the length is long or changes
-    inside the cell it has 0, and one of the `rare` ones is taken in its place.
-    """
-
-    def __init__(self, sizes: Sizes) -> None:
-        edges = sizes._draw(np.maximum(np.linspace(0, 1, _CELLS + 1), 2.0**-64))
-        plain = (edges[:-1] == edges[1:]) & (edges[1:] < 256)
-        self.table = (plain * edges[1:]).astype(np.uint8)
-        self.sizes, self.cells = (
-            sizes,
-            np.flatnonzero(~plain) if not plain.all() else np.ones(1, int),
-        )
-
-    def rare(self, count: int, rng: np.random.Generator) -> Ints:
-        """Lengths from those cells, by the law's own formula, so that the tail is not cut off."""
-        place = (1 - rng.random(count)) * self.cells.size
-        index = np.ceil(place).astype(np.int64) - 1
-        return self.sizes._draw((self.cells[index] + (place - index)) / _CELLS)
+CHUNK = 2**22  # Steps in one compiled call. Python's work between calls blocks other threads.
 
 
 class Stream(ABC):
-    """The pool of hidden orders, and the source of new ones."""
+    """The pool of metaorders, and the source of new ones."""
 
-    def __init__(self, lengths: Lengths, rng: np.random.Generator) -> None:
+    def __init__(self, lengths: LengthTable, rng: np.random.Generator) -> None:
         self.lengths, self.rng = lengths, rng
         self.key = rng.integers(2**64, dtype=np.uint64)
         self.rare: Ints = np.empty(0, np.int64)
         self.step = self.total_active = 0
 
     def _draw_rare(self, steps: int, least: int) -> None:
-        """Seldom too few for those steps, and little more: drawing them holds up other threads."""
+        """Stock up with about as many rare lengths as `steps` will use, and `least` more.
+
+        A large surplus would be wasteful, since drawing them in Python blocks other threads.
+        """
         more = self.lengths.rare(min(steps // 300, 2**16) + least, self.rng)
         self.rare = np.append(self.rare, more)
 
@@ -66,15 +45,15 @@ class Stream(ABC):
 
 
 class FixedStream(Stream):
-    """Runs of the fixed-N model, one for each row of `left`, the pieces left in each slot."""
+    """Simulations of the fixed-N model. Each row of `left` has the pieces left in one's slots."""
 
     def __init__(
-        self, lengths: Lengths, rng: np.random.Generator, left: Ints, chances: Words
+        self, lengths: LengthTable, rng: np.random.Generator, left: Ints, chances: Words
     ) -> None:
         super().__init__(lengths, rng)
         self.pools = 2 * left + rng.integers(2, size=left.shape)
         self.chances, self.n, self.blocks_done = chances, chances.size, 0
-        self.names = np.arange(self.n + 1)
+        self.slot_ids = np.arange(self.n + 1)  # The id in each slot, then the next id to give out.
         # A block visits every slot, so it must be long enough to give each a few words.
         self.block = min(max(2**15, 2 ** (self.n.bit_length() + 9)), 2**20)
 
@@ -86,10 +65,10 @@ class FixedStream(Stream):
             active[:] = self.n
 
     def packed(self, steps: int, ids: Ints | None = None) -> Words:
-        """The next signs of the first run: `CHUNK` of them, except at its end.
+        """The next signs of the first simulation. `steps` must be `CHUNK`, except in the last call.
 
-        Blocks are always run whole, so a longer run begins with a shorter one of the same seed.
-        The first ones are small, so that a short run wastes little.
+        A block is always simulated whole, even if only its start is wanted, so that one seed gives
+        the same first signs whatever `steps` is. The first blocks are small, to waste little.
         """
         edges = [0]
         while edges[-1] < steps:
@@ -103,34 +82,34 @@ class FixedStream(Stream):
         return words
 
     def whole_runs(self, steps: int) -> Words:
-        """Every run from start to end, as a row of bits each."""
+        """Every simulation from start to end, as a row of bits each."""
         return self._run(np.append(np.arange(0, steps, self.block), steps), None)
 
     def _run(self, edges: Ints, ids: Ints | None) -> Words:
-        """Take each run through the blocks between `edges`."""
+        """Take each simulation through the blocks between `edges`, and return its packed signs."""
         runs, width, sizes = len(self.pools), -(-int(edges[-1]) // 64), np.diff(edges)
         run, block = np.divmod(np.arange(runs * sizes.size), sizes.size)
         blocks = np.column_stack([run, 64 * width * run + edges[block], sizes[block]])
         signs = np.empty(runs * width, np.uint64)
         steps = runs * int(edges[-1])
-        short = self.rare.size <= steps // 400
+        needs_rare = self.rare.size <= steps // 400
         while blocks.size:
-            if short:
+            if needs_rare:
                 self._draw_rare(steps, 64)
             done, used = _tree.run_blocks(
                 signs, blocks, self.pools, self.chances, self.lengths.table, self.rare,
-                self.key, self.blocks_done, ids, self.names,
+                self.key, self.blocks_done, ids, self.slot_ids,
             )  # fmt: skip
             self.rare = self.rare[used:]
             self.blocks_done += done
-            blocks, short = blocks[done:], True
+            blocks, needs_rare = blocks[done:], True
         return signs.reshape(runs, width)
 
 
 class LambdaStream(Stream):
-    """A run of the λ model, from an empty pool that grows as it must."""
+    """A simulation of the λ model. It begins with an empty pool, whose arrays grow as needed."""
 
-    def __init__(self, lengths: Lengths, rng: np.random.Generator, rate: float) -> None:
+    def __init__(self, lengths: LengthTable, rng: np.random.Generator, rate: float) -> None:
         super().__init__(lengths, rng)
         self.rate, self.size, self.arrived = rate, 0, 0
         self.pool: Ints = np.empty(0, np.int64)
@@ -140,14 +119,14 @@ class LambdaStream(Stream):
         self, signs: NDArray[np.int8], ids: Ints | None = None, active: Ints | None = None
     ) -> None:
         while signs.size:
-            if self.rare.size < _kernels.BLOCK:
-                self._draw_rare(signs.size, 2 * _kernels.BLOCK)
+            if self.rare.size < _lambda.BLOCK:
+                self._draw_rare(signs.size, 2 * _lambda.BLOCK)
             part = signs[: 2**18]  # The pool must have room for an arrival at every step.
             room = self.size + part.size + 1
             if room > self.pool.size:
-                self.pool = self._moved(self.pool, 2 * room)
-                self.pool_ids = self._moved(self.pool_ids, 2 * room)
-            steps, used, self.arrived, self.size, total = _kernels.run_lambda(
+                self.pool = self._enlarged(self.pool, 2 * room)
+                self.pool_ids = self._enlarged(self.pool_ids, 2 * room)
+            steps, used, self.arrived, self.size, total = _lambda.run_lambda(
                 self.pool, self.size, self.rate, self.lengths.table, self.rare, self.key,
                 self.step, part, ids, active, self.pool_ids, self.arrived,
             )  # fmt: skip
@@ -157,7 +136,7 @@ class LambdaStream(Stream):
             if ids is not None and active is not None:
                 ids, active = ids[steps:], active[steps:]
 
-    def _moved(self, old: Ints, room: int) -> Ints:
+    def _enlarged(self, old: Ints, room: int) -> Ints:
         new = np.empty(room, np.int64)
         new[: self.size] = old[: self.size]
         return new
