@@ -71,7 +71,11 @@ def _parser() -> argparse.ArgumentParser:
     analyze.add_argument(
         "--plot", type=Path, metavar="OUT.png", help="draw four panels (or .pdf, .svg)"
     )
-    analyze.add_argument("--no-merge", action="store_true", help="count each fill as an order")
+    analyze.add_argument(
+        "--no-merge", action="store_true", help="count each fill as a market order"
+    )
+    about = "also join market orders of one sign that follow within this gap, such as 100us"
+    analyze.add_argument("--merge-within", metavar="GAP", help=about)
     guesses = analyze.add_argument_group("to override the reader's guesses")
     for name, (placeholder, text) in _READ_OPTIONS.items():
         guesses.add_argument(f"--{name.replace('_', '-')}", metavar=placeholder, help=text)
@@ -97,7 +101,9 @@ def _analyze(arguments: argparse.Namespace) -> None:
             raise ValueError(f"--plot names the folder {plot.parent}, which does not exist")
     from . import trades
 
-    options = {name: getattr(arguments, name) for name in (*_READ_OPTIONS, "quotes")}
+    options = {
+        name: getattr(arguments, name) for name in (*_READ_OPTIONS, "quotes", "merge_within")
+    }
     options["where"] = arguments.where and ",".join(arguments.where)
     report = trades.analyze(trades.read(arguments.files, merge=not arguments.no_merge, **options))
     if plot is not None:

@@ -58,7 +58,8 @@ class Log:
     """How the input was understood, gathered over all its files."""
 
     notes: list[str] = field(default_factory=list)
-    dropped: Counter[str] = field(default_factory=Counter)  # trades left out, by reason
+    # Fills left out, by reason. The reasons are keys of the JSON, so their wording is fixed.
+    dropped: Counter[str] = field(default_factory=Counter)
     tallies: Counter[str] = field(default_factory=Counter)  # other counts, by what they count
     given: Mapping[str, str] = field(default_factory=dict)  # the user's options that take pairs
 
@@ -72,12 +73,12 @@ class Log:
             self.notes.append(sentence)
 
     def drop(self, table: pl.DataFrame, where: pl.Series, reason: str) -> pl.DataFrame:
-        """Leave out trades, and count them."""
+        """Leave out fills, and count them."""
         self.dropped[reason] += int(where.sum())
         return table.filter(~where) if where.any() else table
 
     def skip(self, table: pl.DataFrame, where: pl.Series, what: str) -> pl.DataFrame:
-        """Leave out rows that are not trades, and count them."""
+        """Leave out rows that are not fills, and count them."""
         self.tallies[f"{what} skipped"] += int(where.sum())
         return table.filter(~where) if where.any() else table
 
@@ -85,7 +86,7 @@ class Log:
         return [
             *self.notes,
             *(f"{what}: {n:,}." for what, n in self.tallies.items() if n),
-            *(f"Dropped {count(n, 'trade')}: {why}." for why, n in self.dropped.items() if n),
+            *(f"Dropped {count(n, 'fill')}: {why}." for why, n in self.dropped.items() if n),
         ]
 
 

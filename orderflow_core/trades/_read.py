@@ -1,4 +1,4 @@
-"""Files or frames in, signed orders out."""
+"""Files or frames in, signed market orders out."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,7 +15,7 @@ from .layouts.vendors import shape
 from .orders.checks import checked
 from .orders.inferring import quoted, signed
 from .orders.joining import join
-from .orders.merging import to_orders
+from .orders.merging import check_merging, merge_close, to_orders
 from .orders.result import Trades, finish
 from .orders.sorting import tidy
 
@@ -24,6 +24,7 @@ def read(
     source: Source,
     *,
     merge: bool = True,
+    merge_within: str | None = None,
     format: str | None = None,
     columns: str | Mapping[str, str | int] | None = None,
     where: str | Mapping[str, object] | None = None,
@@ -37,7 +38,7 @@ def read(
     date_order: str | None = None,
     time_unit: str | None = None,
 ) -> Trades:
-    """Read trades, and give each the sign of its aggressor.
+    """Read fills, merge them into market orders, and give each the sign of its aggressor.
 
     The format is recognised from the content: a vendor's layout, any table whose header names a
     side, or bare signs. Files may be delimited text, Parquet, Arrow, JSON or a workbook, plain or
@@ -49,14 +50,18 @@ def read(
     source : path, list of paths, or pandas or Polars frame
         The trades of one instrument.
     merge : bool
-        Make one order of consecutive fills that share a side, a trader, a venue, and an order
-        number or else a stamp.
+        Make one market order of consecutive fills that share a side, a trader, a venue, and an
+        order number or else a stamp.
+    merge_within : str, optional
+        A gap in s, ms, us or ns, such as ``"100us"``. Also join each market order to the one
+        before it, if it follows within the gap and has the same sign, trader and venue. This is
+        for markets that give each fill a stamp of its own.
     format : {"table", "signs", "binance-aggtrades", "binance-trades", "lobster"}, optional
         The layout of the columns.
     columns : str or mapping, optional
         Columns by name or by number from 1, such as ``"side=Dir,time=2"``. The roles are side,
         time, date, size, price, symbol, trader, venue, bid, ask, order (the aggressor's order
-        number) and id (the trade's). ``"order=Buy|Sell"`` names one column for each side, and so
+        number) and id (the fill's). ``"order=Buy|Sell"`` names one column for each side, and so
         may trader. ``"venue="`` leaves a role empty, and ``"ignore=A|B"`` spares columns the
         checks.
     where : str or mapping, optional
@@ -84,7 +89,7 @@ def read(
     Returns
     -------
     Trades
-        The orders in time order, with counts and notes on how the input was understood.
+        The market orders in time order, with counts and notes on how the input was understood.
 
     Raises
     ------
@@ -108,6 +113,7 @@ def read(
     """
     if not isinstance(merge, bool):
         raise TypeError(f"merge must be True or False, not {merge!r}")
+    check_merging(merge, merge_within)
     options = Options(
         format=format,
         columns=named_columns(columns),
@@ -132,13 +138,14 @@ def read(
         whole = replace(whole, table=checked(whole, log))
     fills = whole.table
     if quotes is not None:
-        aside = Log(given=log.given)  # What is dropped from the quotes is not a trade.
+        aside = Log(given=log.given)  # What is dropped from the quotes is not a fill.
         standing = _gather(quotes, options.for_quotes(whole.symbols), aside)
         log.notes += [note for note in aside.notes if note not in log.notes]
         fills = quoted(whole, standing, log)
     with blame(whole.name):
         fills = signed(fills, infer, log)
-    return finish(fills, to_orders(fills, merge, log), whole.name, whole.format, log)
+        orders = merge_close(to_orders(fills, merge, log), merge_within, log)
+    return finish(fills, orders, whole.name, whole.format, log)
 
 
 def _gather(source: Source, options: Options, log: Log) -> Part:

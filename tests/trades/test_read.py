@@ -187,7 +187,7 @@ def test_merging(file):
         (1, None, 10, "Y"),
     ]
     assert t.dropped == {"size of zero": 1}
-    assert repr(t).startswith("8 trades (7 buys, 1 sell) in 6 orders, from trades.csv")
+    assert repr(t).startswith("8 fills (7 buys, 1 sell) in 6 market orders, from trades.csv")
 
 
 def test_merging_a_long_table():
@@ -336,9 +336,9 @@ def test_dates_in_disguise_do_not_merge(stamp):
 def test_coarse_stamps_merge_with_a_warning(stamp):
     t = read(stamped(stamp))
     assert t.orders == 200
-    assert warned(t, "distorted the signs")
+    assert warned(t, "tend to alternate")
     fine = stamped(stamp).with_columns(time=pl.int_range(600) // 3)
-    assert not warned(read(fine), "distorted the signs")
+    assert not warned(read(fine), "tend to alternate")
 
 
 @pytest.mark.parametrize(

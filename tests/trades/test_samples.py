@@ -11,6 +11,7 @@ import pooch
 import pytest
 
 from orderflow_core.trades import load_sample
+from orderflow_core.trades.orders.merging import follows_within
 from orderflow_core.trades.samples import download
 from orderflow_core.trades.samples.catalogue import CATALOGUE
 
@@ -83,10 +84,27 @@ def test_markets_with_true_signs_match_an_independent_measurement(name, trades, 
     assert not [note for note in t.notes if note.startswith("Warning")]
 
 
+@real
+@pytest.mark.parametrize(("name", "share"), [("AMZN", 0.75), ("IBM", 0.5)])
+def test_the_quotes_are_those_that_the_market_orders_met(name, share):
+    """Those that stand after a fill would seldom show its price."""
+    table = load_sample(name, merge=False).table.drop_nulls(["bid", "ask"])
+    met = np.where(table["sign"] > 0, table["ask"], table["bid"])
+    assert np.isclose(met, table["price"], rtol=1e-9).mean() > share
+
+
+@real
+@pytest.mark.parametrize("name", ["AMZN", "IBM", "600519", "GMO-ETH"])
+def test_merge_within(name):
+    usual, joined = load_sample(name).table, load_sample(name, merge_within="10ms").table
+    assert joined.height == (~follows_within(usual, "10ms")).sum() < usual.height
+    assert joined["size"].sum() == pytest.approx(usual["size"].sum())
+
+
 def test_every_file_has_a_sample_and_an_address():
     used = {file for sample in CATALOGUE.values() for file in sample.files}
     assert all(sample.files for sample in CATALOGUE.values())
-    for_the_book_alone = [file for file in download.SHA256 if "order" in file]
+    for_the_book_alone = [file for file in download.SHA256 if "order" in file and file not in used]
     assert sorted([*used, *for_the_book_alone]) == sorted(download.SHA256)
     for file, end in {
         "b3/NEG_OPCOES_20160620.zip": "2c8789c/ftp%20files/NEG_OPCOES_20160620.zip",

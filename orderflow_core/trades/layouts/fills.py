@@ -102,7 +102,14 @@ def _typed(table: pl.DataFrame, layout: Layout, clock: Clock) -> tuple[pl.DataFr
     sheet, options, log, sell = layout.sheet, clock.options, clock.log, ""
     typed = _times(table, layout.named.get("date"), layout.vendor.seconds, clock)
     amounts = table.select(role for role in ("size", "price", "bid", "ask") if role in table)
-    typed |= {c.name: c for c in numbers(amounts, sheet.separator, clock.month_first, options, log)}
+    try:
+        parsed = numbers(amounts, sheet.separator, clock.month_first, options, log)
+    except BadCell as error:
+        if error.role not in ("bid", "ask") or options.infer == "lee-ready":
+            raise
+        log.note(f"The bids and asks are left out: {error}.")  # The signs do not need them.
+        return _typed(table.drop("bid", "ask", strict=False), layout, clock)
+    typed |= {cells.name: cells for cells in parsed}
     if "side" in table:
         if layout.columns["side"] == layout.columns.get("size"):
             log.note("The sign of the size is taken to be the aggressor's.")

@@ -34,6 +34,8 @@ def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
         if role.removesuffix("2") not in asked
         and (at not in {*asked.values(), *spared} or (role, at) == ("size", side))
     }
+    if options.infer != "lee-ready" and not _has_quotes(columns, sheet):
+        columns = {role: at for role, at in columns.items() if role not in ("bid", "ask")}
     _check_twins({r: at for r, at in columns.items() if r not in vendor.columns}, names)
     columns |= {role: at for role, at in asked.items() if at is not None}
 
@@ -55,11 +57,21 @@ def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
     return Layout(sheet, vendor, columns, side_name, named.groupdict() if named else {}, log)
 
 
+def _has_quotes(columns: Mapping[str, int], sheet: Sheet) -> bool:
+    """Whether there is one bid and one ask, and both hold numbers."""
+    found = [columns[role] for role in ("bid", "ask") if role in columns]
+    keys = [key(name) for name in sheet.names]
+    cells = (row[at] for row in sheet.sample for at in found)
+    return sum(keys.count(keys[at]) for at in found) == 2 and all(
+        re.fullmatch(r"(?i)\s*(\W?\d[\d.,e+-]*|nan|n/?a|null|-)?\s*", cell) for cell in cells
+    )
+
+
 def _describe(
     names: Sequence[str], columns: Mapping[str, int], others: set[int], options: Options, log: Log
 ) -> None:
     used = (f"{role} from {label(names, columns[role])}" for role in ROLES if role in columns)
-    log.note(f"{'Quotes' if options.of_quotes else 'Trades'} take their {', '.join(used)}.")
+    log.note(f"{'Quotes' if options.of_quotes else 'Fills'} take their {', '.join(used)}.")
     if left := [names[at] or at + 1 for at in sorted(others - {*columns.values()})]:
         log.note(f"Columns not used: {show_all(left, 30)}.")
 
@@ -178,7 +190,7 @@ def _guess(sheet: Sheet, options: Options) -> tuple[Vendor, Mapping[str, int], s
 def _needed(columns: dict[str, int], names: Sequence[str], options: Options) -> dict[str, int]:
     """Check that the job's columns are there, and forget those that it does not use."""
     how = f"name columns with {flag('columns')}"
-    unused = {"bid", "ask"} if options.infer != "lee-ready" else set()
+    unused = set()
     if options.of_quotes:
         if not {"time", "bid", "ask"} <= columns.keys():
             raise ValueError(f"quotes need a time, a bid and an ask, but {_listing(names)}; {how}")

@@ -60,7 +60,7 @@ def only_trades(table: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     for role in (role for role in KINDS if role in layout.columns):
         name = handle(layout.sheet.names, layout.columns[role])
         other = _not_trades(as_text(table[role]), name, layout.log)
-        if role == "kind" and {"bid", "ask"} <= {*table.columns}:
+        if role == "kind" and {"bid", "ask"} <= {*table.columns} and "side" not in table:
             table = table.with_columns(quote=other)  # these stay until they have been used
         else:
             table = layout.log.skip(table, other, f"Rows whose {role} is not a trade's")
@@ -105,8 +105,8 @@ def note_cancelled(
     if numbers := [n for n in _plain(gone).unique(maintain_order=True) if n not in ("", "0")]:
         pairs = f"{handle(layout.sheet.names, layout.columns['id'])}!={'|'.join(numbers[:100])}"
         layout.log.note(
-            f"Warning: rows that were left out share {count(len(numbers), 'number')} with trades "
-            "that are kept. If they cancel those trades, give "
+            f"Warning: rows that were left out share {count(len(numbers), 'number')} with fills "
+            "that are kept. If they cancel those fills, give "
             f"{layout.log.advice('where', pairs)}."
         )
 

@@ -98,7 +98,7 @@ def _convention(values: list[str], name: str, options: Options) -> tuple[dict[st
     if name in BUY_FLAGS:
         return _FLAGS, "The side is true where the aggressor bought (+1)."
     if name in RESTING_SIDES:
-        sentence = "The side is the resting order's, so the aggressor's sign is its opposite."
+        sentence = "The side is the limit order's, so the aggressor's sign is its opposite."
         return {v: -sign for v, sign in usual.items()}, sentence
     if name == "databento":
         return {"b": 1, "a": -1}, "The side is the aggressor's: B is a buy (+1) and A a sell (-1)."

@@ -12,7 +12,7 @@ from ..files.sheets import trim
 DATETIME, DURATION = pl.Datetime("ns"), pl.Duration("ns")
 SECOND = 10**9
 DAY = 86_400 * SECOND
-_UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
+UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 # From 1985 to 2099. Units differ a thousandfold, so a stamp can fit in only one.
 _EPOCH = (473_385_600 * SECOND, 4_102_444_800 * SECOND)
@@ -109,18 +109,18 @@ def _from_numbers(
     """Read numbers that come as their whole parts and, if they have them, their fractions."""
 
     def nanoseconds(of: pl.Series, unit: str) -> pl.Series:
-        scaled = of.cast(pl.Int64) * _UNITS[unit]
-        return scaled if billionths is None else scaled + billionths * _UNITS[unit] // SECOND
+        scaled = of.cast(pl.Int64) * UNITS[unit]
+        return scaled if billionths is None else scaled + billionths * UNITS[unit] // SECOND
 
     low, high = cast(int, whole.min()), cast(int, whole.max())
-    limit = 9 * 10**18 // _UNITS[unit or "ns"]
+    limit = 9 * 10**18 // UNITS[unit or "ns"]
     if max(high, -low) > limit:
         message = f"the time {{}} is out of range; see {flag('time_unit')}"
         reject(whole == (high if high > limit else low), cells, message)
-    windows = {u: (_EPOCH[0] // size, _EPOCH[1] // size) for u, size in _UNITS.items()}
+    windows = {u: (_EPOCH[0] // size, _EPOCH[1] // size) for u, size in UNITS.items()}
     unit = unit or next((u for u, (a, b) in windows.items() if a <= low and high <= b), None)
     if unit:
-        clock.utc = dated = high * _UNITS[unit] > 366 * DAY
+        clock.utc = dated = high * UNITS[unit] > 366 * DAY
         clock.log.note(f"Times are {_UNIT_NAMES[unit]}{' since 1970, in UTC' if dated else ''}.")
         return nanoseconds(whole, unit).cast(DATETIME if dated else DURATION)
 
@@ -185,7 +185,7 @@ def days(cells: pl.Series, clock: Clock) -> pl.Series:
         if serial.is_between(*SERIALS).all(ignore_nulls=False):
             clock.log.note("Dates are a spreadsheet's day numbers.")
             milliseconds = ((serial - _SERIAL_1970) * 86_400_000).round().cast(pl.Int64)
-            return (milliseconds * _UNITS["ms"]).cast(DATETIME)
+            return (milliseconds * UNITS["ms"]).cast(DATETIME)
     return times(cells, None, clock)
 
 

@@ -41,7 +41,7 @@ def _databento_units(fills: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 
 def _b3_trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Each side has a flag, which is 1 for the aggressor. Crosses and auctions have none."""
-    cells = layout.log.skip(cells, codes(cells["validity"]) != 1, "Cancelled trades")
+    cells = layout.log.skip(cells, codes(cells["validity"]) != 1, "Cancelled fills")
     if "side2" not in cells:
         return cells
     buyer, seller = ((codes(cells[role]) == 1).cast(pl.Int8) for role in ("side", "side2"))
@@ -150,7 +150,7 @@ VENDORS = [
         columns={"correction": "trcorr"},
         # 00 is a regular trade, and 01 one that stands with its corrected values.
         trades=lambda cells, layout: layout.log.skip(
-            cells, codes(cells["correction"]) > 1, "Cancelled trades and their records"
+            cells, codes(cells["correction"]) > 1, "Cancelled fills and their records"
         ),
     ),
     Vendor(

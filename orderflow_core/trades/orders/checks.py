@@ -30,7 +30,7 @@ _LIQUIDITY = r"(last)?liquidity(ind(icator)?|flag)?|ismaker|makertaker|takerorma
 
 
 def checked(part: Part, log: Log) -> pl.DataFrame:
-    """One row for each trade, with only the columns that have a role, or else a refusal."""
+    """One row for each fill, with only the columns that have a role, or else a refusal."""
     text = [trim(cells).replace("", None) for cells in unused_columns(part.table).values()]
     table = part.table.with_columns(text)
     table = one_leg(table, unused_columns(table), log)

@@ -82,25 +82,32 @@ def _without_prices(cells: pl.Series, table: pl.DataFrame) -> tuple[list[str], b
 
 
 def _against_prices(cells: pl.Series, table: pl.DataFrame) -> list[str]:
-    """Buys are dearer than sells among trades, and cheaper among offers. Are there both?"""
+    """Buys are dearer than sells among fills, and cheaper among limit orders. Are there both?"""
     if not {"price", "sign"} <= {*table.columns}:
         return []
     turn = pl.col("price").diff() * pl.col("sign").diff()  # A trend cannot bias this.
     rows = table.select("price", "sign", label=cells).head(200_000)
     turns = rows.group_by("label").agg(agree=(turn > 0).sum(), differ=(turn < 0).sum())
-    dearer = {value for value, agree, differ in turns.rows() if _chance(differ, agree) < 1e-4}
-    if not dearer or all(_chance(agree, differ) >= 1e-4 for _, agree, differ in turns.rows()):
+    dearer = {
+        value for value, agree, differ in turns.rows() if _binomial_p_value(differ, agree) < 1e-4
+    }
+    if not dearer or all(
+        _binomial_p_value(agree, differ) >= 1e-4 for _, agree, differ in turns.rows()
+    ):
         return []
     return sorted({*turns.filter(pl.col("agree") + pl.col("differ") >= 30)["label"]} - dearer)
 
 
-def _chance(heads: int, tails: int) -> float:
-    """Of so few heads from a fair coin."""
+def _binomial_p_value(heads: int, tails: int) -> float:
+    """The chance of at most this many heads, in as many tosses of a fair coin."""
     return float(special.bdtr(heads, heads + tails, 0.5))
 
 
 def note_price_moves(fills: pl.DataFrame, sell: str, explained: bool, log: Log) -> None:
-    """Flipped signs show in no other figure, but other events can have `explained` the moves."""
+    """Say how often prices move with the signs, since no other figure shows flipped signs.
+
+    There is no warning if the moves are `explained` already, by rows that may not be fills.
+    """
     if not {"price", "sign"} <= {*fills.columns}:
         return
     moves = fills["price"].diff() * fills["sign"]
@@ -110,7 +117,7 @@ def note_price_moves(fills: pl.DataFrame, sell: str, explained: bool, log: Log) 
             f"Buys move the price up, and sells down, in {agree / total:.0%} of "
             f"{count(total, 'change')}."
         )
-    if _chance(agree, differ) < 0.05 and not explained:
+    if _binomial_p_value(agree, differ) < 0.05 and not explained:
         remedy = f"give {log.advice('buy', sell)}" if sell else "reverse the signs"
         log.note(
             f"Warning: most changes go against the side, so it looks like the maker's. If so, "

@@ -9,7 +9,7 @@ from .rules import quote_rule, tick_rule, with_quotes
 
 
 def quoted(trades: Part, source: Part, log: Log) -> pl.DataFrame:
-    """The trades, each with the quote that stood before it."""
+    """The fills, each with the quote that stood before it."""
     fills, quotes, clock = trades.table, source.table, clock_of(trades.table)
     if clock == "dates" and trades.utc != source.utc:
         log.note(
@@ -51,7 +51,7 @@ def _check_quotes(fills: pl.DataFrame, log: Log) -> None:
     ).row(0)
     if not quoted:
         raise ValueError(
-            "no trade has a quote before it on its day; check the quotes' times and time zone"
+            "no fill has a quote before it on its day; check the quotes' times and time zone"
         )
     if scaled:
         raise ValueError(
@@ -59,7 +59,7 @@ def _check_quotes(fills: pl.DataFrame, log: Log) -> None:
         )
     if outside:
         log.note(
-            "Warning: most trades lie over a spread outside their quotes, so the signs are "
+            "Warning: most fills lie over a spread outside their quotes, so the signs are "
             "unreliable. Check that both have the same instrument, time zone and price scale."
         )
 
@@ -87,13 +87,13 @@ def _inferred(fills: pl.DataFrame, rule: str, log: Log) -> pl.Series:
 
 
 def signed(fills: pl.DataFrame, rule: str | None, log: Log) -> pl.DataFrame:
-    """The trades that have a sign, given or inferred."""
+    """The fills that have a sign, given or inferred."""
     if rule is not None:
         fills = fills.with_columns(_inferred(fills, rule, log))
     reason = "no earlier price to infer a side from" if rule else "side unknown"
     fills = log.drop(fills, fills["sign"].is_null(), reason)
     if fills.is_empty():
-        raise ValueError(f"no trade is left ({reason})")
+        raise ValueError(f"no fill is left ({reason})")
     for role in ("order", "trader"):
         if f"{role}2" in fills:  # The first column is the buyer's, and the second the seller's.
             own = pl.when(pl.col("sign") > 0).then(role).otherwise(f"{role}2")
@@ -101,5 +101,5 @@ def signed(fills: pl.DataFrame, rule: str | None, log: Log) -> pl.DataFrame:
     if "untimed" in fills:
         fills = fills.with_columns(pl.when(~pl.col("untimed").fill_null(False)).then("time"))
     if 10 * log.dropped[reason] > fills.height > 100:
-        log.note("Warning: many trades have no side, and leaving them out shortens every lag.")
+        log.note("Warning: many fills have no side, and leaving them out shortens every lag.")
     return fills

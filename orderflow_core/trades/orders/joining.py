@@ -79,7 +79,7 @@ def _join(parts: list[Part], log: Log) -> pl.DataFrame:
     if clock == "dates":
         overlap = any(a["time"][-1] > b["time"][0] for a, b in pairwise(ordered))
         if overlap and ("id" not in joined or joined["id"].has_nulls()):
-            log.note("Warning: the files overlap in time. A trade that is in two counts twice.")
+            log.note("Warning: the files overlap in time. A fill that is in two counts twice.")
         return joined.sort("time", maintain_order=True) if overlap else joined
     if all(table.schema.get("day") == pl.Date for table in tables):
         return joined.sort("day", "time", maintain_order=True)

@@ -1,4 +1,4 @@
-"""Trades that are listed twice: by overlapping downloads, or once for each party."""
+"""Fills that are listed twice: by overlapping downloads, or once for each party."""
 
 import re
 from collections.abc import Mapping
@@ -13,6 +13,7 @@ from ..layouts.sides import is_side
 _TAKERS = {"taker", "t", "aggressor", "aggressive", "active", "removed", "remove", "r"}
 _MAKERS = {"maker", "m", "passive", "resting", "added", "add", "a"}
 _TRUE = {"true", "t", "yes", "y", "1"}
+_ASIDE = ("untimed", "bid", "ask")  # These may differ between two copies of a fill.
 _AGAIN = "listed again, trade number and all"
 
 
@@ -25,7 +26,7 @@ def without_repeats(table: pl.DataFrame, log: Log) -> pl.DataFrame:
     """Drop the rows that repeat an earlier one, trade number and all."""
     if not _may_repeat(table):
         return table
-    own = [name for name in table.columns if name[0] != UNUSED and name != "untimed"]
+    own = [name for name in table.columns if name[0] != UNUSED and name not in _ASIDE]
     again = table.select(
         ~pl.struct(own).is_first_distinct() & pl.col("id").is_not_null()
     ).to_series()
@@ -39,7 +40,7 @@ def without_repeats(table: pl.DataFrame, log: Log) -> pl.DataFrame:
 
 
 def without_overlap(table: pl.DataFrame, log: Log) -> pl.DataFrame:
-    """Drop the trades that an earlier "file" has too, perhaps with stamps of another precision."""
+    """Drop the fills that an earlier "file" has too, perhaps with stamps of another precision."""
     if "price" not in table or not _may_repeat(table):
         return table
     file, own = pl.col("file"), pl.col("^(id|sign|price|size)$")
@@ -47,7 +48,7 @@ def without_overlap(table: pl.DataFrame, log: Log) -> pl.DataFrame:
         numbered=(file > file.min().over("id")) & pl.col("id").is_not_null(),
         same=(file > file.min().over(pl.struct(own))) & pl.col("id").is_not_null(),
     )
-    # Where numbers start again each day, few trades that share one are alike.
+    # Where numbers start again each day, few fills that share one are alike.
     overlap = same.sum() >= max(10, 0.9 * int(numbered.sum()))
     return log.drop(table, same, _AGAIN) if overlap else table
 
@@ -78,29 +79,29 @@ def note_repeats(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log)
 
 
 def _note_some_legs(rows: pl.DataFrame, log: Log) -> None:
-    """Too few pairs for `one_leg`, whose makers' rows may then be all that is known of a trade."""
+    """Too few pairs for `one_leg`, whose makers' rows may then be all that is known of a fill."""
     both = rows.group_by(pl.col("^(id|price|size)$")).agg(pl.col("sign").n_unique())["sign"] == 2
     if 100 * both.sum() > len(both) and 3 * rows["id"].n_unique() > rows.height:
         log.note(
             f"Warning: {both.sum() / len(both):.0%} of the trade numbers are listed with both "
-            "sides, so those trades count twice. If a column marks the aggressors' rows, keep them "
+            "sides, so those fills count twice. If a column marks the aggressors' rows, keep them "
             f"with {flag('where')}."
         )
 
 
 def one_leg(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log) -> pl.DataFrame:
-    """If each trade is there once for its buyer and once for its seller, keep the aggressor's."""
+    """If each fill is there once for its buyer and once for its seller, keep the aggressor's."""
     sides = [cells for cells in unused.values() if all(map(is_side, cells.head(20).fill_null("?")))]
     side = table["sign"] if "sign" in table else next(iter(sides), None)
     if side is None or not _pairs_up(table, side):
         return table
     flags = {name: _two_values(cells) for name, cells in unused.items() if cells is not side}
     flags = {name: cells for name, cells in flags.items() if _pairs_up(table, cells)}
-    twice = "each trade is listed twice, once for each party"
+    twice = "each fill is listed twice, once for each party"
     for name, cells in flags.items():
         if taker := taker_mark(name, cells.drop_nulls().unique().to_list()):
             log.note(
-                f"Each trade is listed twice. The aggressor's has {show(taker)} in {show(name)}."
+                f"Each fill is listed twice. The aggressor's has {show(taker)} in {show(name)}."
             )
             return log.skip(table, cells.ne_missing(taker), "Rows that are not the aggressor's")
     for name, cells in flags.items():
@@ -124,7 +125,7 @@ def _two_values(cells: pl.Series) -> pl.Series:
 
 
 def _pairs_up(table: pl.DataFrame, cells: pl.Series) -> bool:
-    """Whether the column has two values, which occur equally often in nearly every trade."""
+    """Whether the column has two values, which occur equally often in nearly every fill."""
     keys = [name for name in ("id", "time", "price", "size") if name in table]
     rows = table.head(5000).select(pl.col(keys), leg=cells.head(5000)).drop_nulls("leg")
     if "id" in keys and rows["id"].is_unique().all():  # Each leg may have a number of its own.

@@ -55,7 +55,7 @@ def _in_time_order(table: pl.DataFrame, log: Log) -> pl.DataFrame:
         table = _with_days(table, log)
     rank = _ranks(table)
     late = rank < rank.cum_max()
-    log.tallies["Rows that came after a later trade, and were put in time order"] += int(late.sum())
+    log.tallies["Rows that came after a later fill, and were put in time order"] += int(late.sum())
     if not late.any():
         return table
     ordered = table.sort(_clock(table), maintain_order=True)
@@ -89,7 +89,7 @@ def _doubt(table: pl.DataFrame, ordered: pl.DataFrame, late: pl.Series, log: Log
         serial = (name for name, cells in unused_columns(table).items() if _is_serial(cells))
         if name := next(serial, None):
             advice = log.advice("columns", f"id={name}")
-            doubt += f" If {show(name)} numbers the trades, give {advice}."
+            doubt += f" If {show(name)} numbers the fills, give {advice}."
         log.note(doubt)
 
 
@@ -118,7 +118,7 @@ def _with_days(table: pl.DataFrame, log: Log) -> pl.DataFrame:
 def tidy(part: Part, log: Log) -> pl.DataFrame:
     """Sort, then leave out the rows that only give quotes, or trade nothing."""
     table = by_number(_in_time_order(without_repeats(part.table, log), log), part.numbered, log)
-    if {"price", "bid", "ask"} <= {*table.columns}:
+    if {"price", "bid", "ask"} <= {*table.columns} and "sign" not in table:
         quote = table["price"].is_null() & (table["bid"].fill_null(table["ask"]).is_not_null())
         if "quote" in table:
             quote |= table.drop_in_place("quote")

@@ -36,7 +36,7 @@ def chinese_rows(path: Path, member: str, stock: str, clock: str) -> pl.DataFram
 
 
 def _read_china(
-    paths: list[Path], merge: bool, stock: str, day: str, member: str, names: str
+    paths: list[Path], stock: str, day: str, member: str, names: str, **merging: Any
 ) -> Trades:
     """Shenzhen gives no side, but the order with the later number must have taken the other."""
     clock, price, size, buy, sell = names.split()
@@ -51,18 +51,25 @@ def _read_china(
         price=pl.col(price).cast(pl.Float64),
         size=pl.col(size).cast(pl.Float64),
     )
-    return read(fills, merge=merge, columns="order=order")
+    return read(fills, columns="order=order", **merging)
 
 
-def _read_bitflyer(paths: list[Path], merge: bool) -> Trades:
+def _read_bitflyer(paths: list[Path], **merging: Any) -> Trades:
     """Its stamps often step back a little, so only the trade numbers give the true order."""
     rows = pl.concat(pl.read_csv(path, null_values="") for path in paths).sort("id")
     stamps = pl.col("exec_date").replace("", None).str.to_datetime(time_zone="UTC")
     fills = rows.select(pl.col("^(id|side|price|size|.*_acceptance_id)$"), time=stamps.cum_max())
     orders = "order=buy_child_order_acceptance_id|sell_child_order_acceptance_id"
-    found = read(fills, merge=merge, columns=orders)
-    note = "Trades are in the order of their numbers. A stamp that steps back is moved forward."
+    found = read(fills, columns=orders, **merging)
+    note = "Fills are in the order of their numbers. A stamp that steps back is moved forward."
     return replace(found, notes=(*found.notes, note))
+
+
+def _read_amazon(paths: list[Path], **merging: Any) -> Trades:
+    """A row of LOBSTER's book is the state after the same row of its messages."""
+    messages, book = pl.read_csv(paths[0], infer_schema=False), pl.read_csv(paths[1])
+    before = book.select(bid="BestBid", ask="BestAsk").shift() / 10_000
+    return read(messages.hstack(before).with_columns(date=pl.lit("2012-06-21")), **merging)
 
 
 def _china(stocks: str, day: str, file: str, member: str, names: str) -> dict[str, Sample]:
@@ -113,7 +120,7 @@ CATALOGUE = {
         "SHtrans.csv",
         "MDTime TradePrice TradeQty TradeBuyNo TradeSellNo",
     ),
-    "AMZN": Sample("Nasdaq, 21 June 2012", "lobster/*message*"),
+    "AMZN": Sample("Nasdaq, 21 June 2012", "lobster/*", reader=_read_amazon),
     **_brazil(
         "PETRG8 PETRG9 PETRG10 PETRG11 PETRS8 PETRS9 "
         "VALEG3 VALEG12 VALEG23 VALEG43 VALEG94 VALES12",

@@ -8,7 +8,7 @@ import polars as pl
 
 from .._messages import Log
 from ..layouts.times import DATETIME
-from ..orders.merging import merge_fills, to_orders
+from ..orders.merging import merge_close, merge_fills, to_orders
 from ..orders.result import Trades, finish
 from ..orders.rules import quote_rule, tick_rule, with_quotes
 
@@ -16,11 +16,11 @@ _OPEN, _CLOSE = 34_200_000, 57_600_000  # 09:30 and 16:00, in milliseconds
 _AUCTIONS = sum(1 << bit for bit in (6, 7, 8, 24, 26))  # Of Lean's TradeConditionFlags.
 
 
-def read_lean(paths: list[Path], merge: bool) -> Trades:
+def read_lean(paths: list[Path], merge: bool, merge_within: str | None) -> Trades:
     log = Log()
     log.note("Signs are inferred by Lee-Ready, day by day, so some are wrong.")
     log.note("Times are New York's.")
-    log.note("The venue is 'off' for trades reported off the exchanges, and otherwise 'on'.")
+    log.note("The venue is 'off' for fills reported off the exchanges, and otherwise 'on'.")
     fills = signed_fills(paths, log)
     if merge:
         log.note("Within each venue, consecutive fills that share a stamp and a sign are merged.")
@@ -28,7 +28,7 @@ def read_lean(paths: list[Path], merge: bool) -> Trades:
         orders = pl.concat(map(merge_fills, venues)).sort("index")
     else:
         orders = to_orders(fills, merge, log)
-    return finish(fills, orders, "", "Lean ticks", log)
+    return finish(fills, merge_close(orders, merge_within, log), "", "Lean ticks", log)
 
 
 def signed_fills(paths: list[Path], log: Log) -> pl.DataFrame:

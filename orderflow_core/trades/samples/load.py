@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from .._messages import show, show_all
+from ..orders.merging import check_merging
 from ..orders.result import Trades
 from .catalogue import CATALOGUE
 from .download import fetch, home
 
 
-def load_sample(name: str, merge: bool = True) -> Trades:
+def load_sample(name: str, merge: bool = True, *, merge_within: str | None = None) -> Trades:
     """Load a sample of real trades.
 
     The files are taken from the folder that the environment variable ``ORDERFLOW_DATA`` names.
@@ -21,7 +22,9 @@ def load_sample(name: str, merge: bool = True) -> Trades:
         Such as ``"BITFLYER-BTC"``, ``"600519"``, ``"PETRG10"`` or ``"IBM"``. The manual's page on
         trade files lists them all.
     merge : bool
-        Make one order of the fills that belong together, as ``read`` does.
+        Make one market order of the fills that belong together, as ``read`` does.
+    merge_within : str, optional
+        Also join market orders of one sign that follow within this gap, such as ``"1ms"``.
 
     Returns
     -------
@@ -41,6 +44,8 @@ def load_sample(name: str, merge: bool = True) -> Trades:
         names = show_all(CATALOGUE, len(CATALOGUE))
         raise ValueError(f"name must be one of {names}, not {show(name)}")
     sample = CATALOGUE[name.upper()]
-    found = sample.reader(list(map(fetch, sample.files)), merge=bool(merge), **sample.options)
+    check_merging(bool(merge), merge_within)
+    paths = list(map(fetch, sample.files))
+    found = sample.reader(paths, merge=bool(merge), merge_within=merge_within, **sample.options)
     notes = (f"{home(sample.files[0]).credit}.", *found.notes)
     return replace(found, source=f"{name.upper()}, {sample.what}", notes=notes)
