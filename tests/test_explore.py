@@ -146,3 +146,11 @@ def test_the_live_market_starts_from_its_arguments(building):
     ]
     with pytest.raises(ValueError, match=r"alpha must be .* above 1"):
         live_market(1, 5)
+
+
+def test_a_page_without_widgets_gets_the_picture_and_advice():
+    panel = explore(line, alpha=[1, 2], alt="A line")
+    shown = panel._repr_mimebundle_()
+    assert "application/vnd.jupyter.widget-view+json" in shown
+    assert "reload the page" in shown["text/html"]
+    assert shown["text/html"].endswith(panel.children[-1].value)

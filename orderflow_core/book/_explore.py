@@ -17,6 +17,7 @@ import ipywidgets
 
 from .._progress import BUILDING_BOOK
 from ._frames import WIDTH, Frames, Html
+from ._panel import Panel
 
 _MOST_FRAMES = 150
 _MOST_BYTES = 5_000_000
@@ -187,4 +188,4 @@ def _live(draw: Callable[..., object], sliders: list[_Slider], alt: str) -> obje
     for control in controls:
         control.observe(redraw, "value")
     redraw()
-    return ipywidgets.VBox([*controls, view])
+    return Panel(controls, view)
