@@ -11,7 +11,9 @@ def test_a_true_claim_is_silent(capsys, condition):
     assert capsys.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize("condition", [False, [True, False], np.nan < 1, [], sp.Integer(0) > 1])
+@pytest.mark.parametrize(
+    "condition", [False, [True, False], np.nan, [1, np.nan], [True, None], [], sp.Integer(0) > 1]
+)
 def test_a_false_or_empty_claim_prints_one_line(capsys, condition):
     check(condition, "the runs\n    agree.")
     line = "This claim does not hold for these values: the runs agree.\n"

@@ -24,7 +24,7 @@ def check(condition: ArrayLike, claim: str) -> None:
     ----------
     condition
         True or false, or an array that must be true throughout. An empty one shows nothing,
-        and so fails.
+        and so fails, as does NaN.
     claim
         What the condition means, in words.
 
@@ -37,7 +37,7 @@ def check(condition: ArrayLike, claim: str) -> None:
     if not isinstance(claim, str) or not claim.strip():
         raise TypeError(f"claim must say in words what is checked, got {claim!r}")
     held = np.asarray(condition)
-    if held.size and held.all():
+    if held.size and held.all() and np.all(held == held):  # To NumPy, NaN counts as true.
         return
     claim = " ".join(claim.split()).removesuffix(".")
     line = f"This claim does not hold for these values: {claim}."
