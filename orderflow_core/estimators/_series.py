@@ -22,6 +22,30 @@ def series(name: str, values: ArrayLike) -> tuple[NDArray[Any], float, float]:
     return x, low, high
 
 
+def sign_series(values: ArrayLike) -> NDArray[np.int8]:
+    """A flat series of +1 and −1, as int8."""
+    x, _, _ = series("signs", values)
+    if (wrong := np.abs(x) != 1).any():
+        first = int(wrong.argmax())
+        raise ValueError(
+            f"signs must be +1 for a buy or −1 for a sell, got {x[first]} at position {first:,}"
+        )
+    return x.astype(np.int8, copy=False)
+
+
+def check_both_signs(signs: NDArray[np.int8]) -> None:
+    """Refuse signs that have no variance to divide by."""
+    if signs.min() == signs.max():
+        raise ValueError(f"signs must hold both buys and sells, but every one is {signs[0]:+d}")
+
+
+def check_same_length(name: str, values: NDArray[Any], signs: NDArray[np.int8]) -> None:
+    """Refuse a series that does not have one entry for each sign."""
+    if values.shape != signs.shape:
+        got = f"{values.size:,}" if values.ndim == 1 else f"shape {values.shape}"
+        raise ValueError(f"{name} must have one entry for each of {signs.size:,} signs, got {got}")
+
+
 def check_spread(low: float, high: float, centred: bool) -> None:
     """Refuse a series whose squares would be zero, or out of the range of a float."""
     size = max(-low, high)
