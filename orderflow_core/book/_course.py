@@ -9,7 +9,7 @@ from pathlib import Path
 
 import nbformat
 
-from ._notebooks import as_notebook, wheel_name
+from ._notebooks import Course, as_notebook, wheel_name
 from ._sources import PACKAGE, files_in, root, source_files
 
 ZIP = "long-memory-course.zip"
@@ -17,8 +17,11 @@ _README = """\
 Long memory in supply and demand
 
 Open a file of notebooks/ in any Jupyter with Python 3.11 or later, and run its cells from the top.
-The first installs the wheel in this folder, and fetches the libraries that it needs.
-handouts/ has the same chapters without the solutions to the exercises.
+The first installs the wheel in this folder, and fetches the libraries that it needs: about 800 MB.
+
+handouts/ has the same chapters without the solutions to the exercises. The wheel holds the book's
+sources, with those solutions. For work that is to be marked, teacher/ has a notebook that gives
+each student a market of their own.
 """
 
 
@@ -28,15 +31,13 @@ def write_course(html: Path, pages: Mapping[str, Path], site: str) -> None:
     _write_zip(wheel, _wheel_files())
     files = {"README.txt": _README.encode(), wheel.name: wheel.read_bytes()}
     for page, source in pages.items():
-        name = f"{Path(page).name}.ipynb"
-        if f"notebooks/{name}" in files:  # Pages of one name, in different folders.
-            name = f"{page.replace('/', '-')}.ipynb"
-        for folder, solutions in [("notebooks", True), ("handouts", False)]:
-            notebook = as_notebook(source, solutions, site)
-            files[f"{folder}/{name}"] = nbformat.writes(notebook).encode()
         target = html / "_sources" / f"{page}.ipynb"
         target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(files[f"notebooks/{name}"])
+        nbformat.write(as_notebook(source, site=site, alone=True), target)
+    if pages:
+        course = Course(next(iter(pages.values())), site)
+        for path, notebook in [*course.files(solutions=True), *course.files(solutions=False)]:
+            files[path] = nbformat.writes(notebook).encode()
     _write_zip(html / ZIP, {f"{Path(ZIP).stem}/{name}": data for name, data in files.items()})
 
 

@@ -1,24 +1,30 @@
 """Chapters as .ipynb files that read well in any Jupyter, with or without the solutions."""
 
+import os
+import posixpath
 import re
 import sys
+from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
+from urllib.parse import quote, urljoin
 
 import jupytext
 import nbformat
 from nbformat import NotebookNode
 
+from ._contents import Contents, Place
+
+_TEACHERS = "chapters/reference/homework.md"
 _SOLUTION = re.compile(r"^:::\{solution-start\} *(\S*).*?^:::\{solution-end\}\n:::$", re.M | re.S)
 _EXERCISE = re.compile(r"^:::\{exercise\} *([^\n]*)\n(?::label: *(\S*))?.*?^:::$", re.M | re.S)
 _EMPTY_CELL = "\n\n```{code-cell} ipython3\n```"
 _PLAIN = [
-    (r"^:::\{exercise\} *(.*)", r"### Exercise: \1\n"),
     (r"^:::\{admonition\} *(.*)", r"**\1**\n"),
     (r"^(:::.*|:(label|class|name): .*|\([\w-]+\)=)$\n?", ""),
-    (r"\[([^\]]+)\]\((?!http)[^)\s]*(\.md|#)[^)\s]*\)", r"\1"),  # The other pages are not there.
-    (r'<a href="(?!http)[^"]*"[^>]*>([^<]*)</a>', r"\1"),
 ]
+_LINK = re.compile(r"\[([^\]]+)\]\((?!http)([^)\s]*(?:\.md|#)[^)\s]*)\)")
+_DOWNLOAD = re.compile(r'<a href="(?!http)([^"]*)"[^>]*>([^<]*)</a>')
 _INSTALL = """\
 # Run this first. It installs the book's package, if this Python lacks it.
 import importlib.metadata
@@ -37,51 +43,134 @@ def install(version, wheel, site):
     if not sources:
         print(f"Put {{wheel}}, from the book's zip, beside this notebook, and run this again.")
         return
-    print("Installing, which can take a few minutes.")
+    print("Installing up to 800 MB of libraries, which can take a few minutes.")
     command = [sys.executable, "-m", "pip", "install", "--quiet", sources[0]]
     done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     importlib.invalidate_caches()
     if done.returncode:
         print(f"pip could not install {{sources[0]}}:", done.stderr, sep="\\n")
     else:
-        print("Done. If a cell fails or shows no sliders, restart the kernel and reload the page.")
+        print("Done. For sliders, save and reload the page. If a cell fails, restart the kernel.")
 
 
 install({version!r}, {wheel!r}, {site!r})"""
 
 
-def as_notebook(chapter: Path, solutions: bool = True, site: str = "") -> NotebookNode:
-    """One chapter, in ordinary Markdown, with room to answer and any solutions at the end.
+def as_notebook(
+    page: Path, solutions: bool = True, site: str = "", alone: bool = False
+) -> NotebookNode:
+    """One page, in ordinary Markdown, with room to answer and any solutions at the end.
 
-    Its first cell installs the package: from a wheel beside it, or else from `site`.
+    Its first cell installs the package: from a wheel beside it, or else from `site`. Its links
+    lead to the course's other notebooks, or to `site` if it is to be downloaded `alone`.
     """
-    text = chapter.read_text(encoding="utf-8")
-    titles = {found[2]: found[1] for found in _EXERCISE.finditer(text)}
+    page = Path(os.path.abspath(page))
+    return Course(page, site).notebook(page, solutions, alone)
+
+
+class Course:
+    """The notebooks of the book that `page` belongs to, and their places in the course's zip."""
+
+    def __init__(self, page: Path, site: str = "") -> None:
+        self.contents, self.site = Contents(page), site
+        self._names: dict[Path, str] = {}
+        for path in self.contents.pages:
+            if "```{eval-rst}" not in path.read_text(encoding="utf-8"):  # Only Sphinx reads that.
+                name = f"{'' if is_notebook(path) else 'reference/'}{path.stem}.ipynb"
+                if name in self._names.values():  # Pages of one name, in different folders.
+                    name = self._source(path).replace("/", "-").removesuffix(".md") + ".ipynb"
+                self._names[path] = name
+
+    def files(self, solutions: bool) -> Iterator[tuple[str, NotebookNode]]:
+        """Each notebook with its path in the zip: all with solutions, or all the handouts."""
+        for page in self.contents.pages:
+            if path := self._path(page, solutions):
+                yield path, self.notebook(page, solutions)
+
+    def notebook(self, page: Path, solutions: bool, alone: bool = False) -> NotebookNode:
+        """See `as_notebook`."""
+        text = _with_exercises(page, self.contents.exercises[page], solutions)
+        if is_notebook(page):
+            notebook: NotebookNode = jupytext.reads(text, "md:myst")
+            del notebook.metadata["jupytext"]
+            cells = [_install_cell(self.site)]
+        else:
+            notebook, cells = nbformat.v4.new_notebook(), []
+            notebook.cells = list(map(nbformat.v4.new_markdown_cell, re.split("\n(?=## )", text)))
+        for cell in notebook.cells:
+            if cell.cell_type == "markdown":
+                for pattern, replacement in _PLAIN:
+                    cell.source = re.sub(pattern, replacement, cell.source, flags=re.M)
+                cell.source = self._linked(cell.source, page, solutions, alone)
+            # The site folds what such a cell prints. A notebook cannot, so it leaves the cell out.
+            dropped = "remove-input" in cell.metadata.get("tags", [])
+            if not dropped and (cell.cell_type == "code" or cell.source.strip()):
+                cells.append(cell)
+        for number, cell in enumerate(cells):
+            cell.id = f"cell-{number}"
+            if "hide-input" in cell.metadata.get("tags", []):
+                cell.metadata["jupyter"] = {"source_hidden": True}
+        notebook.cells = cells
+        return notebook
+
+    def _source(self, page: Path) -> str:
+        return page.relative_to(self.contents.root).as_posix()
+
+    def _path(self, page: Path, solutions: bool) -> str | None:
+        if page not in self._names:
+            return None
+        if self._source(page) == _TEACHERS:
+            return f"teacher/{self._names[page]}" if solutions else None
+        return f"{'notebooks' if solutions else 'handouts'}/{self._names[page]}"
+
+    def _on_site(self, place: Place) -> str:
+        address = f"{self.site}/{quote(self._source(place.page).removesuffix('.md'))}.html"
+        return address + f"#{place.anchor}" * bool(place.anchor) if self.site else ""
+
+    def _linked(self, text: str, page: Path, solutions: bool, alone: bool) -> str:
+        """`text`, with links that work from a notebook. One with nowhere to go keeps its words."""
+
+        def address(place: Place) -> str:
+            if place.page == page and place.heading:
+                return place.jupyter_fragment
+            here, there = self._path(page, solutions), self._path(place.page, solutions)
+            if (alone and self.site) or not (here and there):
+                return self._on_site(place)
+            return quote(posixpath.relpath(there, posixpath.dirname(here))) + place.jupyter_fragment
+
+        def link(found: re.Match[str]) -> str:
+            place = self.contents.find(found[2], page)
+            return f"[{found[1]}]({to})" if place and (to := address(place)) else found[1]
+
+        def download(found: re.Match[str]) -> str:
+            to = urljoin(self._on_site(Place(page)), found[1])
+            return f"[{found[2]}]({to})" if self.site else found[2]
+
+        return _DOWNLOAD.sub(download, _LINK.sub(link, text))
+
+
+def _with_exercises(page: Path, headings: list[str], solutions: bool) -> str:
+    """The page's text, with its exercises under `headings` and their solutions last or gone."""
+    text = page.read_text(encoding="utf-8")
+    by_label, unused = dict[str, str](), iter(headings)
+
+    def ask(found: re.Match[str]) -> str:
+        heading = by_label[found[2]] = next(unused, "Exercise")
+        return f"### {heading}\n\n" + found[0].partition("\n")[2] + _EMPTY_CELL
+
+    asked = _EXERCISE.sub(ask, _SOLUTION.sub("", text))
     answers = [
-        f"### Solution: {titles.get(found[1], found[1])}\n\n{found[0]}"
+        f"### Solution to {by_label.get(found[1], found[1])}\n\n{found[0]}"
         for found in _SOLUTION.finditer(text)
     ]
-    text = _EXERCISE.sub(lambda found: found[0] + _EMPTY_CELL, _SOLUTION.sub("", text))
-    if solutions and answers:
-        text = "\n\n".join([text, "## Solutions", *answers])
-    notebook: NotebookNode = jupytext.reads(text, "md:myst")
-    del notebook.metadata["jupytext"]
+    return "\n\n".join([asked, "## Solutions", *answers]) if solutions and answers else asked
 
+
+def _install_cell(site: str) -> NotebookNode:
     version = tuple(map(int, metadata.version("orderflow-core").split(".")[:2]))
-    install = _INSTALL.format(version=version, wheel=wheel_name(), site=site)
-    cells = [nbformat.v4.new_code_cell(install, metadata={"tags": ["hide-input"]})]
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            for pattern, replacement in _PLAIN:
-                cell.source = re.sub(pattern, replacement, cell.source, flags=re.M)
-        if cell.cell_type == "code" or cell.source.strip():
-            cells.append(cell)
-    for number, cell in enumerate(cells):
-        cell.id = f"cell-{number}"
-        if "hide-input" in cell.metadata.get("tags", []):
-            cell.metadata["jupyter"] = {"source_hidden": True}
-    notebook.cells = cells
-    return notebook
+    source = _INSTALL.format(version=version, wheel=wheel_name(), site=site)
+    cell: NotebookNode = nbformat.v4.new_code_cell(source, metadata={"tags": ["hide-input"]})
+    return cell
 
 
 def wheel_name() -> str:
@@ -96,7 +185,8 @@ def is_notebook(page: Path) -> bool:
 
 if __name__ == "__main__":  # `make handouts`
     chapters, handouts = map(Path, sys.argv[1:])
-    handouts.mkdir(parents=True, exist_ok=True)
-    for path in filter(is_notebook, sorted(chapters.glob("*.md"))):
-        nbformat.write(as_notebook(path, solutions=False), handouts / f"{path.stem}.ipynb")
+    for path, handout in Course(chapters / "index.md").files(solutions=False):
+        target = handouts / path.removeprefix("handouts/")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(handout, target)
     print(f"The handouts are in {handouts}")

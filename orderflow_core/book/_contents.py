@@ -1,0 +1,81 @@
+"""A book's pages, exercises and labels, read from its sources, for notebooks to link to."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+import yaml
+from docutils.nodes import make_id
+
+_CODE = re.compile(r"^```.*?^```$", re.M | re.S)
+_LANDMARK = re.compile(
+    r"^(?:#+ (?P<heading>.*)|:::\{exercise\} *(?P<exercise>.*)"
+    r"|\((?P<label>[\w-]+)\)=(?:(?=\s+#+ (?P<next>.*)))?|:(?:label|name): *(?P<option>\S+))$",
+    re.M,
+)
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a link leads: a page, the anchor there on the site, and the nearest heading."""
+
+    page: Path
+    anchor: str = ""
+    heading: str = ""
+
+    @property
+    def jupyter_fragment(self) -> str:
+        """Jupyter keeps no labels, but gives each heading an anchor made of its words."""
+        words = re.sub(r"[`*]", "", self.heading).replace(" ", "-")
+        return f"#{quote(words, safe=':,')}" if words else ""
+
+
+class Contents:
+    """The book that `page` belongs to. A page that _toc.yml does not list comes last."""
+
+    def __init__(self, page: Path) -> None:
+        page = Path(os.path.abspath(page))
+        tocs = [toc for folder in page.parents if (toc := folder / "_toc.yml").is_file()]
+        self.root = tocs[0].parent if tocs else page.parent
+        listed = self._listed(yaml.safe_load(tocs[0].read_bytes())) if tocs else ()
+        self.pages = [path for path in dict.fromkeys([*listed, page]) if path.is_file()]
+        self.exercises: dict[Path, list[str]] = {}  # Their headings, numbered through the book.
+        self._places: dict[tuple[Path | None, str], Place] = {}
+        for path in self.pages:
+            self._read(path)
+
+    def find(self, target: str, page: Path) -> Place | None:
+        """The place that ``[text](target)`` names on `page`, if the book has it."""
+        file, _, name = target.partition("#")
+        home = Path(os.path.normpath(page.parent / file)) if file else page
+        found = self._places.get((None if not file else home, name))
+        return found or self._places.get((home, name)) or self._places.get((None, name))
+
+    def _listed(self, entry: object) -> Iterator[Path]:
+        if isinstance(entry, dict):
+            if name := entry.get("root") or entry.get("file"):
+                yield self.root / f"{str(name).removesuffix('.md')}.md"
+            if pattern := entry.get("glob"):
+                yield from sorted(self.root.glob(f"{pattern}.md"))
+            entry = list(entry.values())
+        for part in entry if isinstance(entry, list) else ():
+            yield from self._listed(part)
+
+    def _read(self, page: Path) -> None:
+        before = sum(map(len, self.exercises.values()))
+        exercises = self.exercises[page] = []
+        self._places[page, ""], heading = Place(page), ""
+        for found in _LANDMARK.finditer(_CODE.sub("", page.read_text(encoding="utf-8"))):
+            if found["heading"]:
+                heading = found["heading"]
+                slug = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+                self._places.setdefault((page, slug), Place(page, make_id(heading), heading))
+            elif found["exercise"] is not None:
+                heading = f"Exercise {before + len(exercises) + 1}: {found['exercise']}".strip(": ")
+                exercises.append(heading)
+            else:
+                label = found["label"] or found["option"]
+                self._places[None, label] = Place(page, make_id(label), found["next"] or heading)
