@@ -67,7 +67,9 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="text, Parquet, Arrow, JSON or Excel; may be zipped",
     )
-    analyze.add_argument("--json", action="store_true", help="print one JSON object")
+    form = analyze.add_mutually_exclusive_group()
+    form.add_argument("--details", action="store_true", help="print the whole report")
+    form.add_argument("--json", action="store_true", help="print one JSON object")
     analyze.add_argument(
         "--plot", type=Path, metavar="OUT.png", help="draw four panels (or .pdf, .svg)"
     )
@@ -108,7 +110,10 @@ def _analyze(arguments: argparse.Namespace) -> None:
     report = trades.analyze(trades.read(arguments.files, merge=not arguments.no_merge, **options))
     if plot is not None:
         report.plot().savefig(plot)
-    print(json.dumps(report.to_dict(), allow_nan=False) if arguments.json else report)
+    if arguments.json:
+        print(json.dumps(report.to_dict(), allow_nan=False))
+    else:
+        print(report.details() if arguments.details else report)
 
 
 def _book(arguments: argparse.Namespace) -> None:

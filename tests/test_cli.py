@@ -36,6 +36,14 @@ def test_json_and_plot(capsys, tmp_path, flags, orders):
         assert image.format == "PNG"
 
 
+@pytest.mark.parametrize("flags", [(), ("--details",)])
+def test_the_report_is_the_same_as_in_python(capsys, flags):
+    path = FILES / "binance-trades.csv"
+    report = trades.analyze(trades.read(path, merge_within="1s"))
+    out = run(capsys, "analyze", path, "--merge-within", "1s", *flags)[1]
+    assert out == f"{report.details() if flags else report}\n"
+
+
 def test_a_repeated_where_adds_up(capsys, tmp_path):
     (path := tmp_path / "a.csv").write_text(
         "side,one,two\nB,x,x\nB,x,x\nS,x,x\nS,x,y\nS,y,x\n", encoding="utf-8"
