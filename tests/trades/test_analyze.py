@@ -1,8 +1,10 @@
 import io
 import json
 import warnings
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from scipy import stats
@@ -29,7 +31,8 @@ def test_long_memory_is_covered_and_detected():
     assert at_most([not r.gamma_interval[0] < 0.5 < r.gamma_interval[1] for r in found], 0.05)
     assert np.mean([r.gamma_interval[1] < 1 for r in found]) > 0.5  # Not covered by sheer width.
     assert all(r.p_shuffled < 0.01 for r in found)
-    assert np.mean([(r.p_short_memory or 1) < 0.01 for r in found]) > 0.7
+    assert np.mean([r.verdict == "long" for r in found]) > 0.7
+    assert not any(r.verdict == "short" for r in found)
     assert np.mean([r.one_exponent for r in found]) > 0.8
 
 
@@ -94,7 +97,7 @@ def test_alpha_by_venue():
     for name, alpha in [("on", 3), ("off", 1.5)]:
         assert report.venues[name]["alpha"] == pytest.approx(alpha, rel=4 / np.sqrt(1000))
     assert report.alpha == of.hill(size).alpha
-    assert any("not the hidden orders" in note for note in report.notes)
+    assert "This is not the α of γ = α − 1" in report.details()
 
 
 @pytest.mark.parametrize("length", [1, 2, 99, 100, 999, 1000])
@@ -117,7 +120,12 @@ def test_any_input_gets_counts_and_a_note_for_each_missing_figure(length, kind):
     assert report.alpha is None
     assert "No tail exponent α of sizes" in notes
     json.dumps(report.to_dict(), allow_nan=False)
-    assert "nan" not in str(report).split()
+    assert "nan" not in report.details().split()
+    assert (report.fit is None) == ("No fit of the fixed-N model" in notes)
+    assert report.verdict == (
+        "alternating" if kind == "alternating" and length > 99 else "undecided"
+    )
+    assert len(str(report).split("\n\n")[0].splitlines()) <= 5
 
 
 def test_direct_test_by_hand():
@@ -168,6 +176,34 @@ def test_no_alpha_without_a_power_law(law, why):
     assert why in " ".join(report.notes)
 
 
+@pytest.mark.parametrize("traders", [40, 1000])
+def test_traders_who_toss_biased_coins_do_not_pass_the_direct_test(traders):
+    rng, found = np.random.default_rng(7), []
+    for _ in range(20):
+        trader, chance = rng.integers(traders, size=100_000), rng.uniform(0.05, 0.95, traders)
+        sign = np.where(rng.random(trader.size) < chance[trader], 1, -1)
+        found.append(analyze(sign=sign, trader=trader))
+    # The test's level is 1%, so about that share of the traders pass by luck.
+    splitters = sum(r.direct["splitters"] for r in found)
+    assert stats.binomtest(splitters, 20 * traders, 0.01, alternative="greater").pvalue > 1e-3
+    assert np.mean([r.direct["splitter_share"] for r in found]) < 0.03
+    assert all(r.direct["corrected_alpha"] is None for r in found)
+    assert all("No α from the splitters' runs" in str(r) for r in found)
+    assert not any("γ + 1" in r.details() for r in found)
+
+
+def test_a_pair_with_an_unknown_trader_counts_as_two_traders():
+    rng = np.random.default_rng(8)
+    sign, trader = np.repeat(rng.choice([-1, 1], 500), 4), rng.integers(3, size=2000)
+    named = pl.Series(trader).replace(0, None)
+    direct, x = analyze(sign=sign, trader=named).direct, sign - sign.mean()
+    products = x[1:] * x[:-1] / x.var()
+    same = (trader[1:] == trader[:-1]) & (trader[1:] > 0)
+    assert direct["traders"] == 2
+    assert direct["same_trader"][0] == pytest.approx(np.mean(products * same))
+    assert direct["different_traders"][0] == pytest.approx(np.mean(products * ~same))
+
+
 def test_round_lots_get_a_note_and_no_python_warning():
     rng = np.random.default_rng(6)
     size = 100 * of.Pareto(3).sample(1e5, rng=rng)
@@ -196,13 +232,83 @@ def test_text_from_the_file_stays_text(tmp_path):
     html = report._repr_html_()
     assert "&lt;img src=x&gt;" in html
     assert html.count("<img") == 1
-    assert "\x1b" not in str(report)
+    assert "\x1b" not in report.details()
     figure = report.plot()
     figure.savefig(io.BytesIO())  # Read as mathematics, these labels would raise.
     assert len(figure.axes) == 4
     assert any(names[0] in text.get_text() for text in figure.axes[3].get_legend().get_texts())
 
 
-def test_analyze_wants_trades():
-    with pytest.raises(TypeError, match=r"analyze\(read"):
-        trades.analyze("trades.csv")
+@pytest.mark.parametrize("kind", [list, np.array, np.float32, pd.Series, pl.Series])
+def test_bare_signs_give_the_figures_of_a_table(kind):
+    signs = of.FixedNModel(of.Pareto(1.5), 5).simulate(5000, rng=0).signs
+    bare, read = trades.analyze(kind(signs.tolist())).to_dict(), analyze(sign=signs).to_dict()
+    assert {key for key in read if bare[key] != read[key]} <= {"source", "format", "notes"}
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ("trades.csv", r"got a str.*analyze\(read"),
+        (["a.csv", "b.csv"], r"analyze\(read"),
+        ([Path("a.csv")], r"analyze\(read"),
+        (pl.DataFrame({"sign": [1, -1]}), r"got a DataFrame.*analyze\(read"),
+        (pd.DataFrame({"sign": [1, -1]}), r"got a DataFrame.*analyze\(read"),
+        (of.FixedNModel(of.Constant(1), 1).simulate(5, rng=0), "got Flow"),
+        ([1, 0, 1], "got 0 at position 1"),
+        ([True, False], "got False at position 1"),
+        (pl.Series([1, -1, None]), "missing value.* at position 2"),
+        (pd.Series([1, -1, None], dtype="Int8"), "missing"),
+        ([[1, -1], [1, 1]], r"flat.*\(2, 2\)"),
+        ([], "not empty"),
+    ],
+)
+def test_what_is_not_a_series_of_signs_is_refused(given, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        trades.analyze(given)
+
+
+def test_the_fit_is_that_of_fit_model_with_its_exact_curve():
+    signs = of.FixedNModel(of.Pareto(1.5), 5).simulate(1e6, rng=1).signs
+    report, fit = trades.analyze(signs), of.fit_model(signs, simulations=0)
+    assert [report.fit[key] for key in ("alpha", "n", "warning")] == [fit.alpha, fit.n, None]
+    assert report.fit["acf"][:9] == pytest.approx(report.acf["values"][:9], rel=0.1)
+
+
+def test_clock_time_by_hand():
+    # Each decision is sent as three market orders, 0.4 ms apart. The decisions are coin tosses.
+    decisions = np.random.default_rng(9).choice([-1, 1], 2000)
+    micros = (np.arange(2000)[:, None] * 10**6 + [0, 400, 800]).ravel()
+    time = pl.Series(micros + 1_700_000_000 * 10**6).cast(pl.Datetime("us"))
+    report = analyze(sign=np.repeat(decisions, 3), time=time)
+    assert report.acf["values"][0] == pytest.approx(2 / 3, abs=0.05)
+    assert report.clock == pytest.approx({"share": 2 / 3, "merged_acf": of.acf(decisions, 1)})
+    assert "67% of the market orders" in str(report)
+    in_seconds = analyze(sign=decisions, time=time[::3])
+    assert in_seconds.clock is None
+    assert "No figures in clock time: the stamps are whole seconds" in " ".join(in_seconds.notes)
+
+
+@pytest.mark.parametrize(
+    ("law", "steps", "allowed"),
+    [
+        (of.Constant(1), 1e6, {"short"}),
+        (of.Geometric(3), 1e6, {"short"}),
+        (of.Geometric(50), 1000, {"undecided"}),  # The test against short memory often fires.
+        (of.Pareto(1.5), 1e4, {"undecided", "long"}),  # It seldom does, which proves nothing.
+    ],
+)
+def test_the_verdict(law, steps, allowed):
+    model = of.FixedNModel(law, 5)
+    found = [trades.analyze(model.simulate(steps, rng=seed).signs) for seed in range(20)]
+    assert at_most([r.verdict not in allowed for r in found], 0.02)
+
+
+@pytest.mark.parametrize("pattern", [[1, -1], [1, 1, -1, -1]])
+def test_signs_that_alternate_are_named_and_get_no_gamma_in_the_answer(pattern):
+    blocks = np.random.default_rng(10).choice([-1, 1], (5000, 1))
+    report = trades.analyze((blocks * pattern).ravel())
+    assert report.verdict == "alternating"
+    assert "The signs alternate" in str(report)
+    assert "γ =" not in str(report)
+    assert "from a short one" not in report.details()

@@ -1,1 +1,1 @@
-"""Orders to figures, and figures to words and a plot."""
+"""Market orders to figures, and figures to words and a plot."""

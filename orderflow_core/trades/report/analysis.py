@@ -1,63 +1,60 @@
-"""From signed orders to the figures of a report."""
+"""From signed market orders to the figures of a report."""
 
-import math
+import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from ...estimators import acf, hill, run_lengths
-from ...estimators._hill import TiesWarning
-from .._messages import show
+from ..._fit import fit_model
+from ...estimators import _memory as memory
+from ...estimators import acf, run_lengths
+from ...estimators._series import sign_series
+from ...estimators._short_memory import against_short_memory
+from ...theory import exact_acf
+from ..orders.merging import follows_within
 from ..orders.result import Trades
-from . import direct, memory, spectrum
-from .words import Report
+from .notes import attempt
+from .result import Report
+from .tails import size_tails, survival
+from .traders import direct_test
 
-_FOR_ACF, _FOR_MEMORY = 100, 1000  # The fewest orders that give a figure worth printing.
-_MOST_VENUES = 20
+_FOR_ACF = 100  # With fewer market orders, the autocorrelation is not worth printing.
 
 
-def analyze(trades: Trades) -> Report:
-    """Measure the memory of the signs and the tail of the sizes.
+def analyze(trades: Trades | ArrayLike) -> Report:
+    """Say whether the memory of the signs is long, measure it, and fit the fixed-N model.
 
-    Where the orders carry a trader, also rebuild their hidden orders and test γ = α − 1 directly.
-    A figure that the data cannot give is None, and the report's notes say why.
+    Where the market orders name a trader, also rebuild their metaorders and test γ = α − 1
+    directly. A figure that the data cannot give is None, and the report's notes say why.
 
     Parameters
     ----------
     trades
-        What ``read`` or ``load_sample`` returned.
+        What ``read`` or ``load_sample`` returned. Or just the signs, in order of time: +1 for a buy
+        and −1 for a sell, as a list, an array, or a pandas or Polars series.
 
     Examples
     --------
-    >>> import polars as pl
     >>> import orderflow_core as of
-    >>> flow = of.FixedNModel(of.Pareto(1.5), n=5).simulate(1e6, rng=0)
-    >>> report = analyze(of.trades.read(pl.DataFrame({"sign": flow.signs})))
+    >>> report = analyze(of.FixedNModel(of.Pareto(1.5), n=5).simulate(1e6, rng=0).signs)
     >>> low, high = report.gamma_interval
-    >>> low < 0.5 < high, report.alpha
-    (True, None)
+    >>> report.verdict, low < 0.5 < high, round(report.fit["n"])
+    ('long', True, 5)
     """
     if not isinstance(trades, Trades):
-        raise TypeError(
-            f"analyze takes the result of trades.read(), got a {type(trades).__name__}; "
-            "call analyze(read(...))"
-        )
-    notes = list(trades.notes)
-    runs = run_lengths(trades.signs)
-    figures = _signs(trades.signs, notes) | _sizes(trades.table, notes)
-    if "trader" in trades.table:
-        figures["direct"] = _traders(trades.table, figures["acf"]["lags"], notes)
-        if figures["direct"]["traders"] == 1:
-            notes.append(
-                "Warning: only one trader is named, so these may be one account's fills, and the "
-                "direct test says nothing about the market."
-            )
-    return Report(
+        trades = _from_signs(trades)
+    table, signs, notes = trades.table, trades.signs, list(trades.notes)
+    runs = run_lengths(signs)
+    figures = _signs(signs, notes)
+    lags = figures["acf"]["lags"]
+    figures |= {"fit": _fit(signs, lags, notes), "clock": _clock(table, notes)}
+    figures |= size_tails(table, notes)
+    if "trader" in table:
+        figures["direct"] = direct_test(table, lags, notes)
+    report = Report(
         source=trades.source,
         format=trades.format,
         trades=trades.trades,
@@ -66,49 +63,56 @@ def analyze(trades: Trades) -> Report:
         sells=trades.sells,
         dropped=trades.dropped,
         runs={"count": runs.size, "mean": float(runs.mean()), "longest": int(runs.max())}
-        | _survival(runs),
+        | survival(runs),
         notes=notes,
         **figures,
     )
+    if report.verdict == "alternating":
+        report.notes.append(
+            "Warning: the signs tend to alternate, which real order flow rarely does. The "
+            "stamps may be too coarse for merging (try --no-merge), each fill may be listed "
+            "for both its sides, or the signs may be wrongly inferred."
+        )
+    return report
 
 
-@contextmanager
-def _attempt(figure: str, notes: list[str]) -> Iterator[None]:
-    """Turn an estimator's refusal into a note."""
+def _from_signs(values: Any) -> Trades:
+    first = values[0] if isinstance(values, list | tuple) and values else None
+    names_files = isinstance(values, str | bytes | os.PathLike) or isinstance(first, os.PathLike)
+    if names_files or isinstance(values, dict | pl.LazyFrame) or hasattr(values, "columns"):
+        raise TypeError(
+            "analyze takes a series of ±1, or the result of trades.read(), got a "
+            f"{type(values).__name__}; for a file or a table, call analyze(read(...))"
+        )
     try:
-        yield
-    except ValueError as error:
-        notes.append(f"No {figure}: {error}.")
+        signs = sign_series(values)
+    except TypeError as error:
+        raise TypeError(f"{error}; for files or words, call analyze(read(...))") from None
+    buys = int(np.count_nonzero(signs > 0))
+    table = pl.DataFrame({"sign": signs})
+    return Trades(table, buys, signs.size - buys, {}, "a series of signs", "signs", ())
 
 
 def _require(signs: memory.Signs, fewest: int) -> None:
     if signs.size < fewest:
-        raise ValueError(f"it needs {fewest:,} orders, and the input has {signs.size:,}")
+        raise ValueError(f"it needs {fewest:,} market orders, and has {signs.size:,}")
     if signs.min() == signs.max():
-        raise ValueError("every order has the same sign")
+        raise ValueError("every market order has the same sign")
 
 
 def _signs(signs: memory.Signs, notes: list[str]) -> dict[str, Any]:
     found: dict[str, Any] = {"acf": {"lags": [], "values": []}}
-    with _attempt("autocorrelation, and no test against shuffled signs", notes):
+    with attempt("autocorrelation, and no test against shuffled signs", notes):
         _require(signs, _FOR_ACF)
         lags = memory.log_lags(signs.size)
         rho = acf(signs, lags)
         found["acf"] = {"lags": lags.tolist(), "values": rho.tolist()}
         found["p_shuffled"] = memory.against_shuffled(signs)
-        if rho[0] < min(-0.2, -4 / np.sqrt(signs.size)):
-            notes.append(
-                "Warning: the signs tend to alternate, which real order flow rarely does. The "
-                "stamps may be too coarse for merging (try --no-merge), each trade may be listed "
-                "for both its sides, or the signs may be wrongly inferred."
-            )
-    with _attempt("test against short memory", notes):
-        _require(signs, _FOR_MEMORY)
-        found["p_short_memory"], found["short_memory_horizon"] = spectrum.against_short_memory(
-            signs, rho
-        )
-    with _attempt("Hurst exponent H, and no γ", notes):
-        _require(signs, _FOR_MEMORY)
+    with attempt("test against short memory", notes):
+        _require(signs, memory.FEWEST)
+        found["p_short_memory"], found["short_memory_horizon"] = against_short_memory(signs, rho)
+    with attempt("Hurst exponent H, and no γ", notes):
+        _require(signs, memory.FEWEST)
         fit, (low, high) = memory.hurst(signs)
         if found.get("p_short_memory", 1) >= memory.LEVEL:
             low = min(low, 0.5)  # A slow exponential decay can look like any H to DFA.
@@ -128,81 +132,24 @@ def _signs(signs: memory.Signs, notes: list[str]) -> dict[str, Any]:
     return found
 
 
-def _sizes(table: pl.DataFrame, notes: list[str]) -> dict[str, Any]:
-    if "size" not in table:
-        notes.append("No tail exponent α of sizes: the input has no sizes.")
-        return {}
-    sized = table.select(pl.col("^(size|venue)$")).filter(pl.col("size") > 0)
-    if missing := table.height - sized.height:
-        notes.append(f"Orders left out of α for want of a size above zero: {missing:,}.")
-    tail = _tail(sized["size"].to_numpy(), "sizes", notes)
-    venues = {}
-    if "venue" in sized:
-        common = sized["venue"].drop_nulls().value_counts().sort("count", "venue", descending=True)
-        if common.height > _MOST_VENUES:
-            notes.append(f"Only the {_MOST_VENUES} busiest of {common.height:,} venues get an α.")
-        for venue in common["venue"].head(_MOST_VENUES):
-            sizes = sized.filter(pl.col("venue") == venue)["size"].to_numpy()
-            venues[str(venue)] = _tail(sizes, f"sizes at the venue {show(venue)}", notes)
-    notes.append(
-        "Warning: on-book trade sizes are pieces of hidden orders, not the hidden orders "
-        "themselves, so their α is not the α of γ = α − 1."
-    )
-    return {"alpha": tail["alpha"], "sizes": tail, "venues": venues}
+def _fit(signs: memory.Signs, lags: list[int], notes: list[str]) -> dict[str, Any] | None:
+    with attempt("fit of the fixed-N model", notes):
+        _require(signs, memory.FEWEST)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # Kept in `warning`.
+            fit = fit_model(signs, simulations=0)
+        found = {"alpha": fit.alpha, "n": fit.n, "misfit": fit.misfit, "warning": fit.warning}
+        return found | {"acf": exact_acf(fit.model, lags).tolist()}
+    return None
 
 
-def _traders(table: pl.DataFrame, lags: list[int], notes: list[str]) -> dict[str, Any]:
-    signs, who = table["sign"].to_numpy(), direct.number(table["trader"])
-    runs = direct.Runs.of(signs, who)
-    if unknown := table["trader"].null_count():
-        notes.append(f"Orders with no trader, which belong to no hidden order: {unknown:,}.")
-    same, different = direct.split_acf(signs, who, np.array(lags)) if lags else np.empty((2, 0))
-    split = runs.of_splitters()
-    found = {
-        "traders": int(who.max()),
-        "splitters": np.unique(split.owners).size,
-        "splitter_share": int(split.lengths.sum()) / max(signs.size - unknown, 1),
-        # Ties and joined orders always spoil Hill's α here, so the report does not print it.
-        "hidden_orders": _tail(runs.lengths, "hidden orders", notes, mind_ties=False),
-        "corrected_alpha": None,
-        "corrected_interval": None,
-        "same_trader": same.tolist(),
-        "different_traders": different.tolist(),
-    }
-    with _attempt("corrected α of hidden orders", notes):
-        if not split.lengths.size:
-            raise ValueError("no trader keeps to one sign more than a coin would")
-        fit = split.tail()
-        if math.isinf(fit.interval[1]):
-            raise ValueError(
-                "the splitters' runs cannot be told from a geometric law, which has no exponent"
-            )
-        found |= {"corrected_alpha": fit.alpha, "corrected_interval": list(fit.interval)}
-    return found
-
-
-def _tail(
-    values: NDArray[Any], what: str, notes: list[str], mind_ties: bool = True
-) -> dict[str, Any]:
-    found: dict[str, Any] = {"count": values.size, "alpha": None, "interval": None, "k": None}
-    with _attempt(f"tail exponent α of {what}", notes):
-        if not values.size:
-            raise ValueError("there are none")
-        with warnings.catch_warnings(record=True, action="always", category=TiesWarning) as ties:
-            fit = hill(values)
-        if ties and mind_ties:
-            notes.append(
-                f"Warning: many {what} equal the threshold of Hill's estimator, as with round "
-                "lots, so its α is less certain than its interval says."
-            )
-        found |= {"alpha": fit.alpha, "interval": list(fit.interval), "k": fit.k}
-    return found | _survival(values)
-
-
-def _survival(values: NDArray[Any]) -> dict[str, list[float]]:
-    """P(value ≥ x) at a few dozen values that occur, evenly spread in the logarithm of P."""
-    if not values.size:
-        return {"x": [], "survival": []}
-    ordered = np.sort(values)
-    x = np.unique(ordered[-np.geomspace(1, values.size, 40).round().astype(np.int64)])
-    return {"x": x.tolist(), "survival": (1 - np.searchsorted(ordered, x) / values.size).tolist()}
+def _clock(table: pl.DataFrame, notes: list[str]) -> dict[str, Any] | None:
+    """How much of the memory at lag 1 comes from market orders sent within a millisecond."""
+    with attempt("figures in clock time", notes):
+        follows = follows_within(table, "1ms")
+        merged = table["sign"].filter(~follows).to_numpy()
+        found = {"share": 1 - merged.size / table.height, "merged_acf": None}
+        with attempt("autocorrelation after merging within a millisecond", notes):
+            _require(merged, _FOR_ACF)
+            found["merged_acf"] = float(acf(merged, 1))
+        return found
+    return None

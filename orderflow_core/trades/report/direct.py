@@ -10,8 +10,8 @@ from scipy import special
 
 from ..._checks import Floats, Ints
 from ..._jit import kernel
+from ...estimators._memory import LEVEL, Signs
 from ...estimators._tail import Tail, fit_unfinished
-from .memory import LEVEL, Signs
 
 
 def number(traders: pl.Series) -> NDArray[Any]:

@@ -8,6 +8,7 @@ from typing import Any
 class Figures:
     """One field for each key of ``orderflow analyze --json``."""
 
+    verdict: str = ""  # A Report works it out from the other figures, if it is not given.
     source: str
     format: str
     trades: int
@@ -26,6 +27,8 @@ class Figures:
     p_shuffled: float | None = None
     p_short_memory: float | None = None
     short_memory_horizon: int | None = None
+    fit: dict[str, Any] | None = None
+    clock: dict[str, Any] | None = None
     runs: dict[str, Any]
     alpha: float | None = None
     sizes: dict[str, Any] | None = None

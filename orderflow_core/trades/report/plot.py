@@ -1,11 +1,14 @@
 """The four panels of a report."""
 
-from typing import Any
+from collections.abc import Callable
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import FixedLocator, LogLocator, NullFormatter, NullLocator
 
 from .._messages import printable
 from .figures import Figures
@@ -15,46 +18,75 @@ _DOTS: dict[str, Any] = {"marker": "o", "markersize": 3, "linestyle": "none"}
 _CHANCE: dict[str, Any] = {"color": "#777777", "linestyle": ":"}
 
 
-def panels(report: Figures, columns: int = 2) -> Figure:
-    """In one column they suit a page, and a phone."""
-    size, dpi = ((8, 7), 110) if columns == 2 else ((4.8, 11), 225)
-    figure = Figure(figsize=size, dpi=dpi, layout="constrained")
-    figure.suptitle(_plain(report.source, 35 * columns), parse_math=False, usetex=False)
+class _Panel(NamedTuple):
+    title: str
+    x: str
+    y: str
+    draw: Callable[[Axes, Figures], None]
+
+
+def panels(report: Figures, for_page: bool = False) -> Figure:
+    """Two by two. For a page, or a phone, they form one column, and empty ones are left out."""
+    sizes = report.sizes and report.sizes["x"]
     drawings = [
-        (_autocorrelation, "lag, in orders", "autocorrelation"),
-        (_fluctuation, "scale, in orders", "DFA fluctuation"),
-        (_runs, "run length", "share at least this long"),
-        (_sizes, "size", "share at least this large"),
+        _Panel("Autocorrelation of signs", "lag τ, in trades", "ρ(τ)", _autocorrelation),
+        _Panel("Detrended fluctuation analysis", "scale, in trades", "fluctuation", _fluctuation),
+        _Panel("Runs of one sign", "run length", "share at least this long", _runs),
+        _Panel("Sizes of market orders", "size", "share at least this large", _sizes),
     ]
-    for axes, (draw, x, y) in zip(
-        figure.subplots(4 // columns, columns).flat, drawings, strict=True
-    ):
+    if for_page:
+        drawings = list(compress(drawings, [report.acf["lags"], report.dfa, True, sizes]))
+    columns, font = (1, 10) if for_page else (2, 8)
+    size, dpi = ((4.8, 3.2 * len(drawings)), 225) if for_page else ((8.5, 7.5), 110)
+    figure = Figure(figsize=size, dpi=dpi, layout=ConstrainedLayoutEngine(hspace=0.08))
+    if not for_page:
+        figure.suptitle(_plain(report.source, 70), parse_math=False, usetex=False)
+    grid = figure.subplots(len(drawings) // columns, columns, squeeze=False)
+    for axes, panel in zip(grid.flat, drawings, strict=True):
         axes.set_prop_cycle(color=_COLOURS)
-        axes.set(xlabel=x, ylabel=y)
+        axes.set(xlabel=panel.x, ylabel=panel.y)
         axes.spines[["top", "right"]].set_visible(False)
-        draw(axes, report)
-        if not axes.lines:
+        panel.draw(axes, report)
+        if axes.lines:
+            _log_ticks(axes)
+        else:
             axes.set(xticks=[], yticks=[])
-            axes.text(0.5, 0.5, "not available: see the notes", ha="center")
-            continue
-        axes.set_xscale("log")
-        for axis in (axes.xaxis, axes.yaxis):
-            low, high = axis.get_view_interval()
-            if axis.get_scale() == "log" and high < 100 * low:  # Too short for ticks by decades.
-                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-                axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter(NullFormatter())
-        longest = max(map(len, axes.get_legend_handles_labels()[1]), default=0)
+            axes.text(0.5, 0.5, "not available: see the details", ha="center")
+        _heading(axes, panel.title, font)
+    return figure
+
+
+def _log_ticks(axes: Axes) -> None:
+    axes.set_xscale("log")
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high < 100 * low:  # Too short for ticks by decades.
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+
+
+def _heading(axes: Axes, title: str, font: int) -> None:
+    """The title, and the legend between it and the panel, where it can cover no data."""
+    labels, rows = axes.get_legend_handles_labels()[1], 0
+    if labels:
+        columns = 2 if max(map(len, labels)) < 30 else 1
+        rows = -(-len(labels) // columns)
         legend = axes.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=2 if longest < 24 else 1,
+            ncols=columns,
             frameon=False,
-            fontsize=8 if columns == 2 else 11,
+            fontsize=font,
+            borderaxespad=0.2,
+            borderpad=0,
+            columnspacing=1,
+            handlelength=1.5,
+            labelspacing=0.3,
         )
         for text in legend.get_texts():
             text.set(parse_math=False, usetex=False)
-    return figure
+    axes.set_title(title, loc="left", weight="bold", size=font + 2, pad=6 + 1.4 * font * rows)
 
 
 def _plain(text: str, most: int) -> str:
@@ -68,14 +100,22 @@ def _autocorrelation(axes: Axes, report: Figures) -> None:
     if not lags.size:
         return
     axes.plot(lags, values, label="measured", **_DOTS)
+    if fit := report.fit:
+        name = "doubtful fit" if fit["warning"] else "fit"
+        label = f"{name}: α = {fit['alpha']:.2f}, N = {fit['n']:.1f}"
+        axes.plot(lags, fit["acf"], "k", linewidth=1, label=label)
     if report.direct:
         axes.plot(lags, report.direct["same_trader"], label="same trader")
         axes.plot(lags, report.direct["different_traders"], "--", label="different traders")
     noise = 2 / np.sqrt(report.orders)
     axes.axhspan(-noise, noise, color="#dddddd", label="95% range if shuffled")
-    # Linear near zero, so that negative values show instead of vanishing.
-    axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(noise)))
+    # Logarithmic above the noise and linear within it, so that negative values show too.
+    axes.set_yscale("asinh", linear_width=noise / 2)
     axes.set_ylim(top=1.2)
+    ticks = 10.0 ** np.arange(np.ceil(np.log10(noise / 2)), 1)
+    axes.yaxis.set_major_locator(FixedLocator([*-ticks, 0, *ticks]))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+    axes.yaxis.set_minor_locator(NullLocator())
 
 
 def _fluctuation(axes: Axes, report: Figures) -> None:
@@ -85,7 +125,7 @@ def _fluctuation(axes: Axes, report: Figures) -> None:
     fitted = scales**report.hurst * np.exp(np.mean(np.log(values / scales**report.hurst)))
     axes.semilogy(scales, values, label="measured", **_DOTS)
     axes.plot(scales, fitted, "k--", linewidth=1, label=f"H = {report.hurst:.2f}")
-    axes.plot(scales, values[0] * np.sqrt(scales / scales[0]), label="H = ½", **_CHANCE)
+    axes.plot(scales, values[0] * np.sqrt(scales / scales[0]), label="no memory: H = ½", **_CHANCE)
 
 
 def _runs(axes: Axes, report: Figures) -> None:
@@ -98,5 +138,5 @@ def _sizes(axes: Axes, report: Figures) -> None:
     venues = list(report.venues.items())[:3] if len(report.venues) > 1 else []
     for name, tail in [("all", report.sizes), *((f"venue {_plain(v, 12)}", t) for v, t in venues)]:
         if tail and tail["x"]:
-            alpha = f", α = {tail['alpha']:.2f}" if tail["alpha"] else ""
+            alpha = f", Hill's α = {tail['alpha']:.2f}" if tail["alpha"] else ""
             axes.semilogy(tail["x"], tail["survival"], label=name + alpha, **_DOTS)

@@ -1,189 +1,247 @@
-"""How the figures of an analysis read in plain words."""
+"""How the figures of an analysis read in plain words: the answer, a summary and the details."""
 
-import base64
-import io
-import textwrap
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from html import escape
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeAlias
 
+from ...estimators._memory import FEWEST, LEVEL
 from .._messages import count, printable, show
 from .figures import Figures
-from .memory import LEVEL
+from .notes import is_about_a_missing_figure, is_warning
+from .verdict import NEARLY_SHORT
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+Sections: TypeAlias = dict[str, list[str]]
+WIDTH = 88
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Report(Figures):
-    """The result of ``analyze``. Print it, or leave it as the last line of a notebook cell.
-
-    Its attributes are the keys of ``orderflow analyze --json``.
-    """
-
-    def to_dict(self) -> dict[str, Any]:
-        """Everything, as the plain values that JSON can hold."""
-        return asdict(self)
-
-    def plot(self) -> "Figure":
-        """Four panels: the autocorrelation, DFA, run lengths and sizes."""
-        from .plot import panels  # matplotlib is slow to import.
-
-        return panels(self)
-
-    def __repr__(self) -> str:
-        return self.details()
-
-    def details(self) -> str:
-        """The whole report as text, with nothing left out."""
-        return "\n\n".join(
-            "\n".join([title, *(_wrap(line) for line in lines)])
-            for title, lines in self._sections()
+def answer(r: Figures) -> list[str]:
+    """How many market orders, the verdict and γ. They fill at most five lines."""
+    size = printable(f"{count(r.orders, 'market order')} from {r.source}")
+    lines = [f"{size}." if len(size) < WIDTH else f"{size[: WIDTH - 3]}...", _verdict(r)]
+    if r.verdict != "alternating" and r.gamma_interval and r.hurst is not None and r.hurst < 1:
+        lines.append(
+            f"γ = {r.gamma:.2f} (95% interval {_span(r.gamma_interval)}). Under long memory the "
+            "autocorrelation falls as lag^−γ, with γ below 1. Every short memory gives γ = 1."
         )
+    return lines
 
-    def _repr_html_(self) -> str:
-        from .plot import panels
 
-        png = io.BytesIO()
-        panels(self, columns=1).savefig(png, format="png")
-        words = "".join(
-            f"<p><b>{title}</b></p><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
-            for title, lines in self._sections()
-        )
-        # The classes stop MathJax from reading a pair of dollar signs in a name as a formula.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore">{words}<img '
-            'style="width: 540px; max-width: 100%" '
-            'alt="The autocorrelation of signs, their DFA, their run lengths and the sizes" '
-            f'src="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"></div>'
-        )
-
-    def _sections(self) -> list[tuple[str, list[str]]]:
-        counts = (
-            f"{self.source} ({self.format}): {count(self.trades, 'trade')} "
-            f"({count(self.buys, 'buy')}, {count(self.sells, 'sell')}) "
-            f"in {count(self.orders, 'order')}."
-        )
-        warnings = [note for note in self.notes if note.startswith(("Warning", "No "))]
-        sections = {
-            "What was read": [counts, *(note for note in self.notes if note not in warnings)],
-            "Memory of the signs": self._memory(),
-            "Is it long memory?": self._verdicts(),
-            "Sizes": self._sizes(),
-            "The direct test": self._direct(),
-            "Warnings and missing figures": warnings,
+def summary(r: Figures) -> Sections:
+    """What follows the answer in the usual report."""
+    return _filled(
+        {
+            "Warnings": _warnings(r),
+            "The signs": _signs(r),
+            "The direct test": _direct_test(r),
+            "What was read": _counts(r),
         }
-        filled = [(title, list(map(printable, lines))) for title, lines in sections.items()]
-        return [(title, lines) for title, lines in filled if lines]
-
-    def _by_decade(self, values: list[float]) -> str:
-        pairs = zip(self.acf["lags"], values, strict=True)
-        return ", ".join(
-            f"{v:z.3f} at lag {lag:,}" for lag, v in pairs if str(lag).strip("0") == "1"
-        )
-
-    def _memory(self) -> Iterator[str]:
-        if self.acf["lags"]:
-            yield f"Autocorrelation: {self._by_decade(self.acf['values'])}."
-        if self.dfa and self.hurst_interval and self.gamma_interval:
-            scales = self.dfa["scales"]
-            yield (
-                f"H = {self.hurst:.2f} ({_span(self.hurst_interval)}), so γ = 2(1 − H) = "
-                f"{self.gamma:.2f} ({_span(self.gamma_interval)}), by DFA over scales from "
-                f"{scales[0]:,} to {scales[-1]:,} orders. Every short memory reads as γ = 1, and a "
-                "long one as less."
-            )
-            yield (
-                "These intervals aim at 95%. In simulations of 100,000 orders they held the truth "
-                "over 90% of the time, or over 70% when 50 hidden orders were at work at once. "
-                "Shorter series with weak memory do worse."
-            )
-        if self.gamma_by_decade:
-            each = (
-                f"{gamma:z.2f} ± {error:.2f} from {low:,} to {high:,}"
-                for (low, high), gamma, error in zip(*self.gamma_by_decade.values(), strict=True)
-            )
-            yield f"γ decade by decade: {'; '.join(each)}."
-        if self.one_exponent is False:
-            yield (
-                "One exponent does not describe these signs: γ changes with the scale, so the "
-                "single value above is only an average."
-            )
-        yield (
-            f"{count(self.runs['count'], 'run')} of one sign, of mean length "
-            f"{self.runs['mean']:.2f}; the longest is {self.runs['longest']:,}."
-        )
-
-    def _verdicts(self) -> Iterator[str]:
-        if self.p_shuffled is not None:
-            can = "can" if self.p_shuffled < LEVEL else "cannot"
-            yield f"The signs {can} be told from shuffled ones ({_chance(self.p_shuffled)})."
-        if self.p_short_memory is not None:
-            short = (
-                f"a short one that fades within {count(self.short_memory_horizon or 1, 'order')}"
-            )
-            chance = _chance(self.p_short_memory)
-            if self.p_short_memory < LEVEL:
-                yield (
-                    f"Their memory can be told from {short} ({chance}). Long memory would do "
-                    "that, but so would a slow drift in the share of buys."
-                )
-            else:
-                yield f"Their memory cannot be told from {short} ({chance})."
-
-    def _sizes(self) -> Iterator[str]:
-        venues = self.venues if len(self.venues) > 1 else {}
-        tails = {"All orders": self.sizes} | {f"Venue {show(v)}": t for v, t in venues.items()}
-        lines = [f"{name}: {_tail(t)}." for name, t in tails.items() if t and t["alpha"]]
-        yield from lines
-        if lines:
-            yield "Hill's 95% intervals assume independent sizes, and are too narrow for a market."
-
-    def _direct(self) -> Iterator[str]:
-        if self.direct is None:
-            return
-        direct = self.direct
-        yield (
-            f"Of {count(direct['traders'], 'trader')}, {direct['splitters']:,} keep to one sign "
-            f"more than a coin would. These splitters send a share μ = "
-            f"{direct['splitter_share']:.2f} of the orders that name a trader."
-        )
-        if direct["corrected_alpha"]:
-            yield (
-                "Their runs of one sign stand for hidden orders, and give α = "
-                f"{direct['corrected_alpha']:.2f} ({_span(direct['corrected_interval'])}), "
-                "allowing for whole lengths and for successive orders that join up."
-            )
-        if self.gamma is not None and self.gamma_interval:
-            span = _span([end + 1 for end in self.gamma_interval])
-            yield f"The model says that α equals γ + 1, which is {self.gamma + 1:.2f} ({span})."
-        if self.acf["lags"]:
-            same, different = self.direct["same_trader"], self.direct["different_traders"]
-            yield f"Same-trader part of the autocorrelation: {self._by_decade(same)}."
-            yield f"Different-trader part: {self._by_decade(different)}."
-
-
-def _wrap(line: str) -> str:
-    return textwrap.fill(
-        line,
-        88,
-        initial_indent="  - ",
-        subsequent_indent="    ",
-        break_on_hyphens=False,
-        break_long_words=False,
     )
 
 
+def details(r: Figures) -> Sections:
+    """The rest."""
+    missing = list(filter(is_about_a_missing_figure, r.notes))
+    others = [note for note in r.notes if note not in missing and not is_warning(note)]
+    return _filled(
+        {
+            "The tests behind the verdict": _tests(r),
+            "How γ was measured": _gamma(r),
+            "Runs and traders": _runs_and_traders(r),
+            "Sizes": _sizes(r),
+            "Notes on the input": [f"The source is {r.source} ({r.format}).", *others],
+            "Missing figures": missing,
+        }
+    )
+
+
+def _filled(sections: dict[str, Iterable[str]]) -> Sections:
+    listed = {title: list(map(printable, lines)) for title, lines in sections.items()}
+    return {title: lines for title, lines in listed.items() if lines}
+
+
+def _verdict(r: Figures) -> str:
+    if r.verdict == "alternating":
+        return (
+            "The signs alternate. Buys and sells undo one another far more than chance would have "
+            "them, so neither a long nor a short memory describes them, and γ means nothing."
+        )
+    if r.verdict == "long":
+        return (
+            "The memory of the signs is long. It outlasts a decay time of "
+            f"{count(r.short_memory_horizon or 1, 'trade')} ({_chance(r.p_short_memory or 0)}). "
+            "A far slower decay, or a drift in the share of buys, would look the same."
+        )
+    like_shuffled = r.p_shuffled is not None and r.p_shuffled >= LEVEL
+    if r.verdict == "short":
+        if like_shuffled:
+            return "The memory is short, if there is any. The signs look like shuffled ones."
+        return (
+            "The memory of the signs is short. No long memory was found, and at long scales γ is "
+            f"clearly above {NEARLY_SHORT}. A very weak long memory would look the same."
+        )
+    if r.orders < FEWEST:
+        reason = f"It takes at least {FEWEST:,} market orders to tell."
+    elif r.hurst is None:
+        reason = "The sign changes too seldom to tell."
+    elif r.hurst >= 1:
+        reason = "The signs do not behave like a stationary series."
+    elif like_shuffled:
+        reason = "The signs look like shuffled ones, but so can a weak long memory."
+    elif r.p_short_memory is None or r.p_short_memory < LEVEL:
+        reason = "The signs have a memory, but the series is too short to see how it ends."
+    else:
+        reason = "The signs have a memory, but both a long and a short one would fit them."
+    return f"Whether the memory is long or short is undecided. {reason}"
+
+
+def _warnings(r: Figures) -> Iterator[str]:
+    for note in filter(is_warning, r.notes):
+        yield _capital(note.removeprefix("Warning: "))
+    if r.one_exponent is False and r.verdict in ("long", "undecided"):
+        yield (
+            "One exponent does not describe these signs: γ changes with the scale, so the "
+            "single value is only an average."
+        )
+    if r.fit and r.fit["warning"] and r.verdict != "alternating":
+        yield f"{_capital(r.fit['warning'])}."
+
+
+def _signs(r: Figures) -> Iterator[str]:
+    if r.acf["lags"]:
+        yield f"Autocorrelation: {_by_decade(r, r.acf['values'], longest=1000)}."
+    if r.clock:
+        yield _clock(r, r.clock)
+    if r.fit and r.verdict != "alternating":
+        yield (
+            f"The closest fixed-N model has N = {r.fit['n']:.1f} metaorders at work at once, and "
+            f"α = {r.fit['alpha']:.2f} for the tail of their lengths. This α is not corrected for "
+            "bias, and reads up to 0.1 high. orderflow_core.fit_model corrects it, and gives an "
+            "interval."
+        )
+
+
+def _clock(r: Figures, clock: dict[str, Any]) -> str:
+    alike = ["sign"] + ["trader"] * (r.direct is not None) + ["venue"] * (len(r.venues) > 1)
+    same = " and ".join(filter(None, [", ".join(alike[:-1]), alike[-1]]))
+    follow = f"one of the same {same} within a millisecond."
+    if not clock["share"]:
+        return f"No market order follows {follow}"
+    share = f"{clock['share']:.0%}" if clock["share"] >= 0.01 else "Under 1%"
+    merged = clock["merged_acf"]
+    effect = "" if merged is None else f" Merging those leaves {merged:z.3f} at lag 1."
+    return f"{share} of the market orders follow {follow}{effect}"
+
+
+def _direct_test(r: Figures) -> Iterator[str]:
+    if r.direct is None:
+        return
+    direct = r.direct
+    yield (
+        f"Splitters: {direct['splitters']:,} of {count(direct['traders'], 'trader')}. A splitter "
+        "switches between buying and selling less often than in 99% of shuffles of its own signs. "
+        f"Splitters send a share μ = {direct['splitter_share']:.2f} of the market orders that "
+        "name a trader."
+    )
+    if not direct["corrected_alpha"]:
+        reason = next((n for n in r.notes if n.startswith("No α from the splitters")), None)
+        yield reason or "Their runs give no α."
+        return
+    found = (
+        "Their runs of one sign stand for metaorders, and give α = "
+        f"{direct['corrected_alpha']:.2f} ({_span(direct['corrected_interval'])})."
+    )
+    if r.gamma is not None and r.gamma_interval and r.verdict != "alternating":
+        span = _span([end + 1 for end in r.gamma_interval])
+        found += f" The model says that α equals γ + 1, which is {r.gamma + 1:.2f} ({span})."
+    yield found
+
+
+def _counts(r: Figures) -> Iterator[str]:
+    if not r.trades:  # A Trades that was made by hand may have no counts.
+        return
+    sides = f"({count(r.buys, 'buy')}, {count(r.sells, 'sell')})"
+    if r.trades == r.orders:
+        yield f"{count(r.trades, 'trade')} {sides}."
+    else:
+        yield f"{count(r.trades, 'fill')} {sides}, merged into {count(r.orders, 'market order')}."
+    if r.dropped:
+        yield f"Fills left out: {'; '.join(f'{n:,} ({why})' for why, n in r.dropped.items())}."
+
+
+def _tests(r: Figures) -> Iterator[str]:
+    if r.p_shuffled is not None:
+        yield f"The signs {_told_from('shuffled ones', r.p_shuffled)}."
+    if r.p_short_memory is not None and r.verdict != "alternating":
+        short = f"a short one that fades within {count(r.short_memory_horizon or 1, 'trade')}"
+        yield f"Their memory {_told_from(short, r.p_short_memory)}."
+
+
+def _gamma(r: Figures) -> Iterator[str]:
+    if r.dfa and r.hurst_interval and r.gamma_interval:
+        scales = r.dfa["scales"]
+        yield (
+            f"Detrended fluctuation analysis (DFA), over scales from {scales[0]:,} to "
+            f"{scales[-1]:,} trades, gives the Hurst exponent H = {r.hurst:z.2f} "
+            f"({_span(r.hurst_interval)}). So γ = 2(1 − H) = {r.gamma:z.2f} "
+            f"({_span(r.gamma_interval)})."
+        )
+        yield (
+            "These intervals aim at 95%. In simulations of 100,000 trades they held the truth "
+            "over 90% of the time, or over 70% when 50 metaorders were at work at once. "
+            "Shorter series with weak memory do worse."
+        )
+    if decades := r.gamma_by_decade:
+        rows = zip(decades["scales"], decades["values"], decades["errors"], strict=True)
+        each = (f"{g:z.2f} ± {error:.2f} from {a:,} to {b:,}" for (a, b), g, error in rows)
+        yield f"γ in each decade of scales: {'; '.join(each)}."
+
+
+def _runs_and_traders(r: Figures) -> Iterator[str]:
+    yield (
+        f"{count(r.runs['count'], 'run')} of one sign, of mean length {r.runs['mean']:.2f}; the "
+        f"longest is {r.runs['longest']:,}."
+    )
+    if r.acf["lags"] and (r.direct or r.acf["lags"][-1] >= 10_000):
+        yield f"The whole autocorrelation: {_by_decade(r, r.acf['values'])}."
+    if r.acf["lags"] and r.direct:
+        yield f"Its same-trader part: {_by_decade(r, r.direct['same_trader'])}."
+        yield f"Its different-trader part: {_by_decade(r, r.direct['different_traders'])}."
+
+
+def _sizes(r: Figures) -> Iterator[str]:
+    venues = r.venues if len(r.venues) > 1 else {}
+    tails = {"All market orders": r.sizes} | {f"Venue {show(v)}": t for v, t in venues.items()}
+    lines = [
+        f"{name}: Hill's α = {tail['alpha']:.2f} ({_span(tail['interval'])}), from the largest "
+        f"{tail['k']:,}."
+        for name, tail in tails.items()
+        if tail and tail["alpha"]
+    ]
+    yield from lines
+    if lines:
+        yield (
+            "This is not the α of γ = α − 1: a trade on the book is a piece of a metaorder, and "
+            "not the metaorder itself."
+        )
+        yield "Hill's 95% intervals assume independent sizes, and are too narrow for a market."
+
+
+def _by_decade(r: Figures, values: list[float], longest: int = 10**18) -> str:
+    pairs = zip(r.acf["lags"], values, strict=True)
+    powers_of_ten = [(lag, v) for lag, v in pairs if str(lag).strip("0") == "1" and lag <= longest]
+    return ", ".join(f"{v:z.3f} at {'lag ' * (lag == 1)}{lag:,}" for lag, v in powers_of_ten)
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:] if text[:1].isascii() else text  # α must stay α.
+
+
+def _told_from(rival: str, p: float) -> str:
+    return f"{'can' if p < LEVEL else 'cannot'} be told from {rival} ({_chance(p)})"
+
+
 def _span(interval: list[float]) -> str:
-    return f"{interval[0]:.2f} to {interval[1]:.2f}"
+    return f"{interval[0]:z.2f} to {interval[1]:z.2f}"
 
 
 def _chance(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
-
-
-def _tail(tail: dict[str, Any]) -> str:
-    alpha, span = tail["alpha"], _span(tail["interval"])
-    return f"Hill's α = {alpha:.2f} ({span}), from the largest {tail['k']:,}"

@@ -9,16 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ..._checks import Floats, Ints
-from ...estimators import DFA, acf, dfa
-from ...estimators._dfa import mean_squares
+from .._checks import Floats, Ints
+from ._acf import acf
+from ._dfa import DFA, dfa, mean_squares
 
 Signs = NDArray[np.int8]
 
 _PARTS = 10  # The longest scale is a tenth of the series, so each part holds every scale.
-_MATTERS = 0.2  # A smaller change of γ between decades is within the bias of DFA.
+_LEAST_CHANGE = 0.2  # A smaller change of γ between decades is within the bias of DFA.
 SHUFFLE_LAGS = 10
 LEVEL = 0.01  # The significance level of every test.
+FEWEST = 1000  # With fewer signs, H and the test against short memory are not worth printing.
+T_95 = float(special.stdtrit(_PARTS - 1, 0.975))  # A 95% interval reaches this many errors.
 
 
 def log_lags(length: int) -> Ints:
@@ -30,10 +32,10 @@ def log_lags(length: int) -> Ints:
 def hurst(signs: Signs) -> tuple[DFA, tuple[float, float]]:
     """DFA over at least a decade of scales, and an interval for H.
 
-    Detrended windows are nearly independent even under long memory, so leaving out a tenth of
-    the series at a time gives the sampling error. Bias is the larger worry, and comes from a
-    curve that still bends. So the interval is widened by half the change of slope along the
-    curve, and then to take in the interval of the longer half of the scales alone.
+    Detrended windows are nearly independent even under long memory, so the jackknife, which
+    leaves out a tenth of the series at a time, gives the sampling error. Bias is the larger worry,
+    and comes from a curve that still bends. So the interval is widened by half the change of slope
+    along the curve, and then to take in the interval of the longer half of the scales alone.
     """
     longest = signs.size // _PARTS
     scales = np.unique(np.geomspace(min(100, longest // 10), longest, 20).round().astype(np.int64))
@@ -45,7 +47,7 @@ def hurst(signs: Signs) -> tuple[DFA, tuple[float, float]]:
     def slope(part: slice) -> tuple[float, float]:
         x = np.log(scales[part])
         left_out = np.polyfit(x, np.log(rest.T[part]) / 2, 1)[0]
-        error = special.stdtrit(_PARTS - 1, 0.975) * math.sqrt(_PARTS - 1) * left_out.std()
+        error = T_95 * math.sqrt(_PARTS - 1) * left_out.std()
         return float(np.polyfit(x, np.log(fit.fluctuation[part]), 1)[0]), float(error)
 
     half = scales.size // 2
@@ -70,8 +72,9 @@ def by_decade(signs: Signs) -> tuple[dict[str, list[Any]], bool | None]:
     spread = math.sqrt(_PARTS - 1)
     # The single γ is fitted from 100 up, if the series is long enough for two such decades.
     pairs = [a - b for a, b in combinations(left_out[len(left_out) > 2 :], 2)]
+    # The level is divided among the pairs (Bonferroni), since any one of them may differ.
     errors = special.stdtrit(_PARTS - 1, 1 - LEVEL / (2 * max(len(pairs), 1))) * spread
-    differ = any(abs(pair.mean()) > max(errors * pair.std(), _MATTERS) for pair in pairs)
+    differ = any(abs(pair.mean()) > max(errors * pair.std(), _LEAST_CHANGE) for pair in pairs)
     decades = {
         "scales": [list(ends) for ends in pairwise(edges)],
         "values": left_out.mean(axis=1).tolist(),
@@ -81,7 +84,7 @@ def by_decade(signs: Signs) -> tuple[dict[str, list[Any]], bool | None]:
 
 
 def _without_each_part(signs: Signs, scales: Ints) -> Floats:
-    """In proportion to F², with a row for each tenth of the series that is left out."""
+    """F² at each scale, up to a constant, with a row for each tenth that is left out."""
     squares = np.array([mean_squares(part, scales, 1) for part in np.array_split(signs, _PARTS)])
     rest = squares.sum(axis=0) - squares
     if not (rest > 1e-9 * squares.sum(axis=0)).all():
@@ -93,7 +96,7 @@ def against_shuffled(signs: Signs) -> float:
     """The chance that a shuffle would be as correlated, over the first few lags.
 
     After a shuffle each autocorrelation is close to an independent Gaussian of variance
-    1/(T − τ), so the shuffling itself can be spared.
+    1/(T − τ), so a χ² distribution gives the chance, with no shuffling (the Ljung–Box test).
     """
     lags = np.arange(1, SHUFFLE_LAGS + 1)
     return float(special.chdtrc(lags.size, np.sum((signs.size - lags) * acf(signs, lags) ** 2)))

@@ -1,0 +1,109 @@
+"""How a report reads, as text, as HTML and as a plot. Its figures are tested in test_analyze.py."""
+
+import json
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import polars as pl
+import pytest
+
+import orderflow_core as of
+from orderflow_core import trades
+from orderflow_core.trades.report.plot import panels
+
+
+@pytest.fixture(scope="module")
+def table():
+    """A made-up market with every column that adds to a report."""
+    rng = np.random.default_rng(0)
+    flow = of.FixedNModel(of.Pareto(1.5), 5).simulate(2e5, rng=rng, record=True)
+    size = flow.signs.size
+    micros = 1_700_000_000 * 10**6 + np.cumsum(rng.integers(5000, size=size))
+    columns = {
+        "sign": flow.signs,
+        "time": pl.Series(micros).cast(pl.Datetime("us")),
+        "price": 1000 + np.cumsum(flow.signs) / 1000,
+        "size": 100 * of.Pareto(3).sample(size, rng=rng),
+        "trader": flow.order_ids % 20,
+        "venue": rng.choice(["on", "off"], size),
+    }
+    return pl.DataFrame(columns)
+
+
+@pytest.fixture(scope="module")
+def report(table):
+    return trades.analyze(trades.read(table))
+
+
+def test_the_answer_comes_first_and_the_report_fits_in_30_lines(report):
+    answer = str(report).split("\n\n")[0]
+    assert answer.startswith(f"{report.orders:,} market orders")
+    assert report.verdict in answer
+    low, high = report.gamma_interval
+    assert f"γ = {report.gamma:.2f} (95% interval {low:.2f} to {high:.2f})" in answer
+    assert len(str(report).splitlines()) <= 30
+    assert f"α = {report.fit['alpha']:.2f}" in str(report)
+    assert "not corrected for bias" in " ".join(str(report).split())
+
+
+@pytest.mark.parametrize("verdict", ["long", "short", "undecided", "alternating"])
+def test_the_answer_fits_in_five_lines_whatever_the_source_is_called(report, verdict):
+    longest = replace(report, verdict=verdict, source="a b " * 99, short_memory_horizon=100_000)
+    assert len(str(longest).split("\n\n")[0].splitlines()) <= 5
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "warning"),
+    [
+        (["sign", "time"], {"merge": False}, "inflates short lags"),
+        (["side"], {}, "inflates short lags"),
+        (["time", "price"], {"infer": "tick"}, "tick rule"),
+        (["time", "price", "bid", "ask"], {"infer": "lee-ready"}, "Lee-Ready"),
+    ],
+)
+def test_guessed_signs_and_unmerged_fills_are_warned_of_next(table, columns, options, warning):
+    mid = pl.col("price") - pl.col("sign") / 100
+    table = table.head(2000).with_columns(side="sign", bid=mid - 0.01, ask=mid + 0.01)
+    second = str(trades.analyze(trades.read(table[columns], **options))).split("\n\n")[1]
+    assert second.startswith("Warnings")
+    assert warning in " ".join(second.split())
+
+
+def test_the_details_add_the_rest_and_lose_no_note(report):
+    details = " ".join(report.details().split())
+    assert report.details().startswith(str(report).rpartition("\n\n")[0])
+    assert all(note.removeprefix("Warning: ")[1:] in details for note in report.notes)
+    in_view, folded = report._repr_html_().split("<details")
+    for text in ("Hill", "Hurst exponent", "same-trader part"):
+        assert (text in details, text in folded) == (True, True)
+        assert (text in str(report), text in in_view) == (False, False)
+
+
+def test_a_report_is_made_again_from_its_json(report):
+    stored = json.loads(json.dumps(report.to_dict(), sort_keys=True, allow_nan=False))
+    again = trades.Report(**stored)
+    assert again == report
+    assert str(again) == str(report)
+    assert sorted(again.details().splitlines()) == sorted(report.details().splitlines())
+    # The keys of version 0.2 are enough.
+    older = {key: stored[key] for key in stored.keys() - {"verdict", "fit", "clock"}}
+    assert trades.Report(**older).verdict == report.verdict
+
+
+def test_the_plot_draws_the_fitted_curve(report):
+    (curve,) = (line for line in report.plot().axes[0].lines if "fit" in line.get_label())
+    assert curve.get_ydata().tolist() == report.fit["acf"]
+
+
+@pytest.mark.parametrize("for_page", [False, True])
+def test_titles_legends_and_panels_do_not_collide(report, for_page):
+    figure = panels(report, for_page)
+    figure.draw_without_rendering()
+    for one, other in combinations(figure.axes, 2):
+        assert not one.get_tightbbox().overlaps(other.get_tightbbox())
+    for axes in figure.axes:
+        title, legend = axes._left_title, axes.get_legend().get_window_extent()
+        assert title.get_text()
+        assert axes.bbox.y1 <= legend.y0 < legend.y1 <= title.get_window_extent().y0
+        assert legend.x1 <= figure.bbox.x1
