@@ -156,11 +156,12 @@ def test_direct_test_recovers_alpha_among_traders_who_do_not_split(alpha):
         sign[coins] = np.random.default_rng(seed).choice([-1, 1], coins.sum())
         direct = analyze(sign=sign, trader=trader).direct
         assert direct["splitter_share"] == pytest.approx(direct["splitters"] / 10, abs=0.003)
-        found.append(
-            [direct["splitters"], direct["corrected_alpha"], *direct["corrected_interval"]]
-        )
-    splitters, estimate, low, high = np.transpose(found)
-    assert splitters.min() == 6 == np.median(splitters)
+        # One giant can fill a trader's whole record, and every shuffle of that is the same.
+        two_sided = sum(np.ptp(sign[trader == i]) > 0 for i in range(6))
+        extra = direct["splitters"] - two_sided
+        found.append([extra, direct["corrected_alpha"], *direct["corrected_interval"]])
+    extra, estimate, low, high = np.transpose(found)
+    assert extra.min() == 0 == np.median(extra)
     assert abs(estimate.mean() - alpha) < 4 * np.mean(high - low) / 3.92 / 12**0.5
     assert np.mean(high - low) < 0.4 * alpha
     assert at_most(list((alpha < low) | (high < alpha)), 0.05)

@@ -70,7 +70,7 @@ def _heading(axes: Axes, title: str, font: int) -> None:
     """The title, and the legend between it and the panel, where it can cover no data."""
     labels, rows = axes.get_legend_handles_labels()[1], 0
     if labels:
-        columns = 2 if max(map(len, labels)) < 30 else 1
+        columns = 2 if max(map(len, labels)) < 25 else 1
         rows = -(-len(labels) // columns)
         legend = axes.legend(
             loc="lower left",
