@@ -21,6 +21,7 @@ from statsmodels.tsa.stattools import acf as statsmodels_acf
 from timing import Task, peak_megabytes, ratio, seconds, show
 
 import orderflow_core as of
+from orderflow_core import trades
 from orderflow_core._bitwise import _has_fast_deposit
 
 SIZES = of.Pareto(1.5)
@@ -115,8 +116,19 @@ def estimators() -> None:
         ratio(f"{name}, 1e7 points / 1e6", "≤ 13", partial(task, 10**7), partial(task, 10**6))
 
 
+def fit() -> None:
+    model = of.FixedNModel(SIZES, 5)
+    short, long = (model.simulate(steps, rng=0).signs for steps in (1e5, 1e6))
+    fits = [partial(of.fit_model, signs, rng=0) for signs in (short, long)]
+    on_short, on_long = seconds(*fits, repeats=5)
+    show("fit_model, 1e5 signs", on_short, "≤ 2 s")
+    show("fit_model, 1e6 signs", on_long, "≤ 3 s")
+    (taken,) = seconds(partial(trades.analyze, short))
+    show("analyze, 1e5 signs", taken * 1e3, "≤ 30 ms")
+
+
 if __name__ == "__main__":
-    every = (simulate, portable, measure, corners, theory, estimators, files)
+    every = (simulate, portable, measure, corners, theory, estimators, fit, files)
     groups = {group.__name__: group for group in every}
     for name in sys.argv[1:] or groups:
         groups[name]()
