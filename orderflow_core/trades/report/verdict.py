@@ -5,8 +5,8 @@ import math
 from ...estimators._memory import LEVEL, T_95
 from .figures import Figures
 
-NEARLY_SHORT = 0.85  # A γ above this is too close to 1, a short memory's, for DFA to tell apart.
-_LEAST_HORIZON = 10  # To outlast a decay of fewer trades than this is not yet to be long.
+_NEARLY_SHORT = 0.85  # DFA cannot tell a γ above this from the 1 of a short memory.
+_LEAST_HORIZON = 10  # A memory is long only if it outlasts a decay time of this many trades.
 _ALTERNATING_GAMMA = 1.2  # Well above the 1 of coin tosses.
 
 
@@ -36,6 +36,6 @@ def _fades(figures: Figures) -> bool:
         return False
     # From the longest scales down. Below 100, a weak long memory looks like none.
     for gamma, error in zip(decades["values"][:0:-1], decades["errors"][:0:-1], strict=True):
-        if abs(gamma - NEARLY_SHORT) > T_95 * error:
-            return bool(gamma > NEARLY_SHORT)
+        if abs(gamma - _NEARLY_SHORT) > T_95 * error:
+            return bool(gamma > _NEARLY_SHORT)
     return False

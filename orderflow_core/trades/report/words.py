@@ -7,7 +7,6 @@ from ...estimators._memory import FEWEST, LEVEL
 from .._messages import count, printable, show
 from .figures import Figures
 from .notes import is_about_a_missing_figure, is_warning
-from .verdict import NEARLY_SHORT
 
 Sections: TypeAlias = dict[str, list[str]]
 WIDTH = 88
@@ -75,8 +74,8 @@ def _verdict(r: Figures) -> str:
         if like_shuffled:
             return "The memory is short, if there is any. The signs look like shuffled ones."
         return (
-            "The memory of the signs is short. No long memory was found, and at long scales γ is "
-            f"clearly above {NEARLY_SHORT}. A very weak long memory would look the same."
+            "The memory of the signs is short. Over long stretches they add up as coin tosses do. "
+            "A very weak long memory would look the same."
         )
     if r.orders < FEWEST:
         reason = f"It takes at least {FEWEST:,} market orders to tell."
@@ -111,12 +110,18 @@ def _signs(r: Figures) -> Iterator[str]:
     if r.clock:
         yield _clock(r, r.clock)
     if r.fit and r.verdict != "alternating":
-        yield (
-            f"The closest fixed-N model has N = {r.fit['n']:.1f} metaorders at work at once, and "
-            f"α = {r.fit['alpha']:.2f} for the tail of their lengths. This α is not corrected for "
-            "bias, and reads up to 0.1 high. orderflow_core.fit_model corrects it, and gives an "
-            "interval."
-        )
+        yield _fit(r.fit)
+
+
+def _fit(fit: dict[str, Any]) -> str:
+    n, alpha = f"N = {fit['n']:.1f}", f"α = {fit['alpha']:.2f}"
+    if fit["warning"]:
+        return f"The closest fixed-N model has {n} and {alpha}, but see the warning above."
+    return (
+        f"The closest fixed-N model has {n} metaorders at work at once, and {alpha} for the tail "
+        "of their lengths. This α is not corrected for bias, and reads up to 0.1 high. "
+        "orderflow_core.fit_model corrects it, and gives an interval."
+    )
 
 
 def _clock(r: Figures, clock: dict[str, Any]) -> str:
