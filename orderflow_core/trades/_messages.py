@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+_LONGEST = 80  # Characters of a value in a message. Some markets' symbols have 78 digits.
+
 
 def flag(option: str) -> str:
     """Name an option so that it reads right both in Python and on the command line."""
@@ -21,7 +23,7 @@ def printable(text: object) -> str:
 def show(value: object) -> str:
     """Quote a value from a file, shortened."""
     text = "" if value is None else str(value)
-    return f"'{printable(text[:40])}{'...' if len(text) > 40 else ''}'"
+    return f"'{printable(text[:_LONGEST])}{'...' if len(text) > _LONGEST else ''}'"
 
 
 def show_all(values: Iterable[object], most: int = 8) -> str:

@@ -259,12 +259,12 @@ def test_a_workbook_with_dates_and_times_in_cells_of_their_own(tmp_path):
 
 
 @pytest.mark.parametrize("joint", ["\n", None], ids=["lines", "array"])
-def test_nested_records_are_led_to_a_flat_frame(file, follow, joint):
+def test_nested_records_are_led_to_their_side(file, follow, joint):
     records = [{"stream": "x", "data": {"who": side}} for side in ("buy", "buy", "sell")]
     path = file(joint.join(map(json.dumps, records)) if joint else json.dumps(records))
-    for options in ({}, {"columns": "side=data"}):
-        with pytest.raises(ValueError, match=r"pandas\.json_normalize"):
-            read(path, **options)
+    assert follow(path).signs.tolist() == [1, 1, -1]
+    with pytest.raises(ValueError, match=r"pandas\.json_normalize"):
+        read(pl.DataFrame({"stream": ["x"], "data": [records]}))
     assert follow(pd.json_normalize(records)).signs.tolist() == [1, 1, -1]
 
 

@@ -361,7 +361,7 @@ def test_other_rows_are_counted_and_unknown_kinds_named(file):
     text = "type,price\nTRADE,10\nBID,9\nTRADE,11\nASK,12\nQUOTE,13\nAUCTION,12\n"
     t = read(file(text), infer="tick")
     assert t.signs.tolist() == [1, 1]
-    assert "Rows whose kind is not a trade's skipped: 3." in t.notes
+    assert "Rows that only give quotes skipped: 3." in t.notes
     assert warned(t, "'AUCTION'")
 
 
@@ -425,4 +425,4 @@ def test_unnamed_index_of_times(file):
 def test_file_with_only_a_header_among_others(file):
     t = read([file("time,side\n", "a.csv"), file("time,side\n1,B\n", "b.csv")])
     assert t.signs.tolist() == [1]
-    assert "Files with a header and no rows skipped: 1." in t.notes
+    assert "Files with no rows skipped: 1." in t.notes

@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import polars as pl
 
 from .._messages import show_all
 from .archives import first_bytes
-from .sheets import Sheet, polars_sheet
+from .sheets import Sheet, flat, polars_sheet
 
 
 def _scan_json(path: Path) -> pl.LazyFrame:
@@ -24,9 +25,9 @@ def _scan_json(path: Path) -> pl.LazyFrame:
     table, *others = _tables(document) or [_records(document)]
     if others:
         raise ValueError("the JSON holds several lists of records; save the trades by themselves")
-    rows = [row if isinstance(row, dict) else dict(enumerate(row)) for row in table]
+    rows = [flat(row if isinstance(row, dict) else dict(enumerate(row))) for row in table]
     names = dict.fromkeys(name for row in rows for name in row)
-    return pl.LazyFrame({str(name): _cells([row.get(name) for row in rows]) for name in names})
+    return pl.LazyFrame({name: _cells([row.get(name) for row in rows]) for name in names})
 
 
 def _records(document: Any) -> list[Any]:
@@ -38,7 +39,7 @@ def _records(document: Any) -> list[Any]:
 
 
 def _cells(values: list[Any]) -> pl.Series:
-    if any(isinstance(value, dict | list) for value in values):
+    if any(isinstance(value, list) for value in values):
         return pl.Series([None] * len(values), dtype=pl.Binary)  # No role can have it.
     return pl.Series([None if value is None else str(value) for value in values], dtype=pl.String)
 
@@ -96,5 +97,14 @@ def workbook_as_text(path: Path, copy: Path) -> Path:
         raise ValueError(
             f"the workbook must have one sheet with cells, not {names}; save the sheet as CSV"
         )
-    filled[0].to_polars().write_csv(copy, include_header=False, separator="\t")
+    numbers = book.load_sheet(filled[0].name, header_row=None, dtypes="float").to_polars()
+    cells = pl.DataFrame(list(map(_unrounded, filled[0].to_polars(), numbers)))
+    cells.write_csv(copy, include_header=False, separator="\t")
     return copy
+
+
+def _unrounded(text: pl.Series, numbers: pl.Series) -> pl.Series:
+    """As text, a number comes with only nine decimals. Restore the 15 digits that Excel shows."""
+    rounded = (text.cast(pl.Float64, strict=False) != numbers).arg_true()
+    digits = [f"{Decimal(f'{number:.15g}'):f}" for number in numbers.gather(rounded)]
+    return text.scatter(rounded, pl.Series(digits, dtype=pl.String))

@@ -83,16 +83,35 @@ class Rows:
             rows = rows.with_columns(pl.exclude("row").str.strip_chars().replace("", None))
         if rows["last"].has_nulls():
             blank = rows.select(pl.all_horizontal(pl.exclude("row").is_null())).to_series()
-            if blank.sum() < rows["last"].null_count():
+            if blank.sum() < rows["last"].null_count() and not self._whole(blank, width):
                 return None
             rows = self.log.skip(rows, blank, "Blank rows")
         return rows.drop("last", "extra")
+
+    def _whole(self, blank: pl.Series, width: int) -> bool:
+        """Whether each row has all its separators, so that a last cell is empty and not lost."""
+        lines = pl.scan_csv(
+            self.path,
+            has_header=False,
+            separator="\0",
+            quote_char=None,
+            skip_lines=self.skip,
+            schema={"line": pl.String()},
+            truncate_ragged_lines=True,
+            glob=False,
+        )
+        line = pl.col("line").fill_null("")
+        if self.quoted:
+            line = line.str.replace_all('"[^"]*"', "")
+        whole = lines.select(line.str.count_matches(self.separator, literal=True) >= width - 1)
+        found = whole.collect().to_series()
+        return len(found) == len(blank) and (found | blank).all()
 
     def _type(self, position: int, columns: Mapping[str, int]) -> pl.DataType:
         """The type that a column's first cells suggest. Parsing while splitting is fastest."""
         roles = {role for role, i in columns.items() if i == position} - {"first"}
         cells = [row[position] for row in self.sample]
-        if roles & {"size", "price", "bid", "ask"}:
+        if roles & {"size", "price", "bid", "ask", "bid_size", "ask_size"}:
             return pl.Float64() if self.points else pl.String()
         if roles <= {"side"} and all(cell.lower() in ("true", "false") for cell in cells):
             return pl.Boolean()

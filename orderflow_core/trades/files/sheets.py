@@ -1,7 +1,7 @@
 """One view of a table, whether it comes from text, Parquet or a data frame."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ SAMPLE_ROWS, MOST_COLUMNS = 100, 1000
 TOO_WIDE = (
     f"the table is over the limit of {MOST_COLUMNS:,} columns; keep those that describe the trades"
 )
-_FLATTEN = "if records are nested, read the frame that pandas.json_normalize makes of them"
+_FLATTEN = "if the trades are inside lists, read the frame that pandas.json_normalize makes of them"
 UNUSED = "?"  # Begins the role of a column that is loaded only to be checked.
 
 
@@ -44,10 +44,35 @@ class Clues:
     is_side: Callable[[str], bool]
 
 
+def _fields(cells: pl.Expr, name: str, kind: Any) -> Iterator[tuple[str, pl.Expr]]:
+    """A column or, if it holds records, each of their fields under a name such as "hd.price"."""
+    if isinstance(kind, pl.Struct):
+        for i, field in enumerate(kind.fields):
+            yield from _fields(cells.struct[i], f"{name}.{field.name}", field.dtype)
+    else:
+        yield name, cells
+
+
+def flat(record: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
+    """The same for one record that Python holds."""
+    fields = {}
+    for name, value in record.items():
+        name = f"{prefix}{name}"
+        fields.update(flat(value, f"{name}.") if isinstance(value, dict) else {name: value})
+    return fields
+
+
 def polars_sheet(frame: pl.LazyFrame, names: list[str] | None = None) -> Sheet:
     """The sheet of a Polars frame or a container. `names` may repeat, as the frame's cannot."""
+    if names is None:
+        fields = [
+            f
+            for i, item in enumerate(frame.collect_schema().items())
+            for f in _fields(pl.nth(i), *item)
+        ]
+        names = [name for name, _ in fields]
+        frame = frame.select(cells.alias(str(i)) for i, (_, cells) in enumerate(fields))
     head = frame.head(SAMPLE_ROWS).collect()
-    names = names or head.columns
     plain = [not (kind.is_nested() or kind in (pl.Object, pl.Binary)) for kind in head.dtypes]
 
     def load(columns: Mapping[str, int]) -> pl.DataFrame:
@@ -69,7 +94,14 @@ def polars_sheet(frame: pl.LazyFrame, names: list[str] | None = None) -> Sheet:
 
 def pandas_sheet(frame: Any) -> Sheet:
     """The sheet of a pandas frame. Polars' own conversion would need pyarrow."""
-    columns = [(str(name), cells) for name, cells in frame.items()]
+    columns = []
+    for name, cells in frame.items():
+        if cells.dtype == object and any(
+            isinstance(cell, dict) for cell in cells.iloc[:SAMPLE_ROWS]
+        ):
+            columns += type(frame)([flat({name: cell}) for cell in cells], dtype=object).items()
+        else:
+            columns.append((str(name), cells))
     for level, name in enumerate(frame.index.names):
         index, label = frame.index.get_level_values(level), str(name or "time")
         if (name is not None or index.dtype.kind in "mM") and label not in dict(columns):

@@ -29,7 +29,7 @@ def text_sheet(path: Path, scratch: Path, clues: Clues, options: Options, log: L
     start = first_bytes(path, _HEAD)
     head = start.decode(errors="ignore").lstrip("\ufeff")
     if not head.strip():
-        raise ValueError("the file is empty")
+        return polars_sheet(pl.LazyFrame())
     if re.fullmatch(r"([-+]?1(\.0)?[,; \t]+){3,}[-+1.0]*", head.strip("[] \r\n")):
         cells = re.findall(r"[^][,;\s\ufeff]+", path.read_text("utf-8"))  # signs on one line
         return polars_sheet(pl.LazyFrame({"0": cells}))

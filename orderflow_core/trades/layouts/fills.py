@@ -11,7 +11,7 @@ from .._messages import BadCell, Log, reject
 from .._options import Options
 from ..files.sheets import UNUSED, Sheet, trim
 from .numbers import numbers
-from .recognise import label, position, recognise
+from .recognise import handle, label, position, recognise
 from .selection import (
     chosen_symbol,
     meets,
@@ -44,8 +44,8 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
     """Read a sheet's rows, or raise an error that says where they fail."""
     if not sheet.sample:
         if options.alone:
-            raise ValueError("there are no rows of data")
-        log.tallies["Files with a header and no rows skipped"] += 1
+            raise ValueError("there are no rows of data" if sheet.names else "the file is empty")
+        log.tallies["Files with no rows skipped"] += 1
         return Part(name, "table", pl.DataFrame(), [])
     try:
         layout = recognise(name, sheet, options, log)
@@ -73,7 +73,7 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
         if table.height:
             table, sell = _typed(_with_numbers(table), layout, clock)
     except BadCell as error:
-        column = label(sheet.names, layout.columns[error.role])
+        column = label(sheet.names, layout.columns.get(error.role, layout.columns.get("price", 0)))
         raise ValueError(f"{sheet.locate(table['row'][error.index])}, {column}: {error}") from None
     return Part(name, layout.vendor.name, table, symbols, clock.utc, sell, "id" in options.columns)
 
@@ -115,7 +115,8 @@ def _typed(table: pl.DataFrame, layout: Layout, clock: Clock) -> tuple[pl.DataFr
             log.note("The sign of the size is taken to be the aggressor's.")
             typed["sign"] = typed["size"].sign().cast(pl.Int8).replace(0, None)
         else:
-            typed["sign"], sell = signs(table["side"], layout.side_name, options, log)
+            column = handle(sheet.names, layout.columns["side"])
+            typed["sign"], sell = signs(table["side"], layout.side_name, column, options, log)
     if "size" in typed and (negative := typed["size"] < 0).any():
         if "sign" in typed:
             reject(negative & (typed["sign"] > 0), table["size"], "a buy has the negative size {}")

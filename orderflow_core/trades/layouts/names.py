@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from .._options import Options
 from .sides import BUY_FLAGS, MAKER_FLAGS, RESTING_SIDES, is_side
@@ -33,7 +33,7 @@ _NAMES = {
     "suffix": "symsuffix symbolsuffix",
     "id": "tradeid aggtradeid tradeno tradenumber tradeindex execid trdmatchid tid id",
     "bid": "bid bidprice bidpx bestbid bestbidprice bidpx00",
-    "ask": "ask askprice askpx bestask bestaskprice askpx00 offer ofr",
+    "ask": "ask askprice askpx bestask bestaskprice askpx00 offer ofr offerprice",
 }
 NAMES = {role: names.split() for role, names in _NAMES.items()}
 # These name the side only if they hold words such as buy and sell.
@@ -47,16 +47,10 @@ TRADE_WORDS = {
     *("trade", "trades", "match", "lastmatch", "last", "fill", "filled", "execution", "executed"),
     *("partialfill", "partiallyfilled", "partfilled"),
 }
-_NO_TRADE_WORDS = {"quote", "received", "cancel", "canceled", "cancelled", "rejected", "expired"}
+NO_TRADE_WORDS = {"quote", "received", "cancel", "canceled", "cancelled", "rejected", "expired"}
 # Where no row is called a trade, these may describe trades: their side, or a position's state.
-_BOOK_WORDS = {"bid", "ask", "bestbid", "bestask", "open", "new", "pending", "change", "done"}
-# These amend or withdraw an earlier row, so the user must say which rows stand.
-_LOG_WORDS = {
-    *("add", "added", "create", "created", "insert", "modify", "modified", "changed", "update"),
-    *("amend", "amended", "replace", "replaced", "delete", "deleted", "remove", "removed"),
-    *("correction", "corrected"),
-}
-_CANCELS = r"(?i)^\s*(trade.?)?(canc|cancel[a-z]*|bust(ed)?|void(ed)?|storno|annull?ed)([^a-z]|$)"
+QUOTE_WORDS = {"bid": {"bid", "bestbid", "bidbest"}, "ask": {"ask", "bestask", "askbest"}}
+BOOK_WORDS = {*QUOTE_WORDS["bid"], *QUOTE_WORDS["ask"], "open", "new", "pending", "change", "done"}
 BARS = {"open", "high", "low", "close"}
 KNOWN = {name for role in NAMES if role != "id" for name in NAMES[role]} | BARS
 
@@ -77,20 +71,17 @@ def find(name: str, names: Sequence[str]) -> int | None:
     return next((i for i, other in enumerate(names) if key(other) == key(name) != ""), None)
 
 
-def amends(cell: str) -> bool:
-    return key(cell) in _LOG_WORDS or bool(re.match(_CANCELS, cell))
-
-
-def no_trade_words(words: Iterable[str]) -> set[str]:
-    """The words that mean that nothing was traded, in a column that holds these."""
-    return _NO_TRADE_WORDS | (_BOOK_WORDS if TRADE_WORDS & {*words} else set())
-
-
 def header_score(row: Sequence[str], options: Options) -> int:
     """How many of a row's cells are names of columns. The side counts twice."""
     keys = {key(cell) for cell in row} - {""}
     named = {key(name) for name in options.columns.values() if not name.isdigit()}
     if any(is_side(cell, words_only=True) for cell in row) and len(keys & KNOWN) < 2:
+        return 0
+    # A cell of data may be a column's name too, as "bid" is. No name is a time or a fraction.
+    if any(re.fullmatch(r"\d[-\d/. T]*:\d\d.*|-?\d+[.,]\d+", cell.strip()) for cell in row):
+        return 0
+    numbers = sum(cell.strip().isdigit() for cell in row)
+    if numbers > len(keys & (KNOWN | named)):
         return 0
     return len(keys & (KNOWN | named)) + bool(keys & {*NAMES["side"], *named})
 
@@ -119,7 +110,7 @@ def _by_content(
         return all(re.fullmatch(pattern, row[position].strip()) for row in sample[:3])
 
     found = {}
-    words = TRADE_WORDS | _NO_TRADE_WORDS | _BOOK_WORDS
+    words = TRADE_WORDS | NO_TRADE_WORDS | BOOK_WORDS
     for role, usual in KINDS.items():
         for i in (keys.index(name) for name in usual if name in keys):
             # A status is taken whatever it holds at first, since a cancellation may come late.

@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from .._messages import Log, flag, show, show_all
 from .._options import ROLES, Options
-from ..files.sheets import UNUSED, Sheet
+from ..files.sheets import SAMPLE_ROWS, UNUSED, Sheet
 from .names import KINDS, KNOWN, find, key, usual_columns
 from .sides import is_side
 from .vendor import Header, Layout, Vendor
@@ -52,7 +52,7 @@ def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
     _describe(names, columns, {*unused, *spared}, options, log)
     if vendor.doubt:
         log.note(vendor.doubt)
-    columns |= {UNUSED + handle(names, at): at for at in unused}
+    columns |= {UNUSED + handle(names, at): at for at in unused if not vendor.others_known}
     named = re.match(vendor.file_name, PurePath(name).name)
     return Layout(sheet, vendor, columns, side_name, named.groupdict() if named else {}, log)
 
@@ -127,7 +127,8 @@ def _unnamed_time(free: list[int], sheet: Sheet, log: Log) -> dict[str, int]:
     stamps = [i for i in free if cells[i] and all(re.match(_STAMP, cell) for cell in cells[i])]
     epochs = [i for i in free if cells[i] and all(re.fullmatch(_EPOCH, cell) for cell in cells[i])]
     first = cells[stamps[0]] if len(stamps) == 1 else []
-    if len({*first}) > 1 and sorted(first) in (first, first[::-1]):
+    # After an opening auction, all of the first rows may share one stamp.
+    if (len({*first}) > 1 or len(first) == SAMPLE_ROWS) and sorted(first) in (first, first[::-1]):
         return {"time": stamps[0]}
     for name in (handle(sheet.names, i) for i in (*stamps, *epochs)):
         log.note(
@@ -146,13 +147,21 @@ def _point_to_a_side(free: list[int], size: int | None, sheet: Sheet, log: Log) 
             holds = "has both signs, which may be"
         elif len(cells) > 1 and cells != {"0", "1"} and all(map(is_side, cells)) and i != size:
             holds = "holds only buy and sell, which may be"
+        elif len(cells) in (2, 3) and i != size and _may_be_sides(sheet.names[i], cells):
+            holds = f"holds {show_all(sorted(cells))}, which may be"
         else:
             continue
         name = handle(sheet.names, i)
         raise ValueError(
             f"there is no side column, but {show(name)} {holds} the aggressor's side; if so, give "
-            f"{log.advice('columns', f'side={name}')}"
+            f"{log.advice('columns', f'side={name}')}, and if not, infer signs with {flag('infer')}"
         )
+
+
+def _may_be_sides(name: str, values: set[str]) -> bool:
+    """Whether a few values are buy and sell with a third, or are codes for a type of trade."""
+    words = sum(is_side(value, words_only=True) for value in values)
+    return words == 2 or key(name) in ("type", "ticktype", "tradetype")
 
 
 def _guess(sheet: Sheet, options: Options) -> tuple[Vendor, Mapping[str, int], str]:
@@ -168,8 +177,9 @@ def _guess(sheet: Sheet, options: Options) -> tuple[Vendor, Mapping[str, int], s
     found = next((name for name in shapes if name and 3 * shapes.count(name) >= len(shapes)), None)
     header = Header(names, keys, sample, usual_columns(keys, sample, options), found, options)
     matching = [vendor for vendor in VENDORS if vendor.matches(header)]
-    if refusal := next((vendor.refusal for vendor in matching if vendor.refusal), None):
-        raise ValueError(refusal)
+    refusal = next((vendor.refusal for vendor in matching if vendor.refusal), None)
+    if refusal and (options.format is None or options.of_quotes):
+        raise ValueError(f"{refusal}. If they are trades, set {flag('format')} to 'table'")
     if options.of_quotes:
         matching = [vendor for vendor in matching if vendor.of_quotes]
     elif options.format == "table" or (found == "signs" and names[1:]):
@@ -194,14 +204,17 @@ def _needed(columns: dict[str, int], names: Sequence[str], options: Options) -> 
     if options.of_quotes:
         if not {"time", "bid", "ask"} <= columns.keys():
             raise ValueError(f"quotes need a time, a bid and an ask, but {_listing(names)}; {how}")
-        unused = {"side", "size", "price", "trader", "venue", "action", "id", "order", *KINDS}
+        unused = {"side", "size", "price", "trader", "action", "id", "order", *KINDS}
     elif options.infer:
         if "price" not in columns:
             raise ValueError(f"inferring signs needs a price, but {_listing(names)}; {how}")
         unused.add("side")
     elif "side" not in columns:
         if "price" not in columns and {"bid", "ask"} <= columns.keys():
-            raise ValueError("these are quotes, not trades")
+            raise ValueError(
+                f"these are quotes, not trades; if they are trades, {how}, such as "
+                f"'side=2,price=3' ({_listing(names)})"
+            )
         if not columns:
             raise ValueError(
                 f"this does not look like trades: there is no side column, and {_listing(names)}; "
@@ -209,8 +222,8 @@ def _needed(columns: dict[str, int], names: Sequence[str], options: Options) -> 
             )
         raise ValueError(
             f"there is no side column ({_listing(names)}); name it with {flag('columns')}, such "
-            f"as 'side=2', or infer signs with {flag('infer')}: 'lee-ready' with "
-            f"{flag('quotes')}, or 'tick'"
+            f"as 'side=2', or infer signs with {flag('infer')}: 'lee-ready', with "
+            f"{flag('quotes')} unless the file has bids and asks too, or 'tick'"
         )
     return {role: at for role, at in columns.items() if role not in unused}
 

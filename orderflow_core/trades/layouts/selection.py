@@ -5,7 +5,8 @@ import polars as pl
 from .._messages import Log, count, flag, show, show_all
 from .._options import Condition, Options
 from ..files.sheets import as_text, trim
-from .names import KINDS, NAMES, TRADE_WORDS, amends, key, no_trade_words
+from .events import other_events, report_events
+from .names import KINDS, NAMES, QUOTE_WORDS, TRADE_WORDS, key
 from .recognise import handle
 from .vendor import Layout
 
@@ -38,8 +39,10 @@ def without_headers(table: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     if role not in table.columns or table[role].dtype != pl.String:
         return table
     names = {*NAMES[role], key(layout.sheet.names[layout.columns[role]])} - {""}
-    words = table[role].unique()
-    headers = [w for w in words.filter(words.str.contains(r"^\D{2,}$"))[:1000] if key(w) in names]
+    words = table[role].unique() if role == "side" else table[role]  # Nearly all times differ.
+    words = words.filter(words.str.contains(r"^\D{2,}$")).unique()
+    if not (headers := [word for word in words[:1000] if key(word) in names]):
+        return table
     return layout.log.skip(table, table[role].is_in(headers).fill_null(False), "Repeated headers")
 
 
@@ -56,37 +59,49 @@ def without_totals(table: pl.DataFrame, log: Log) -> pl.DataFrame:
 
 
 def only_trades(table: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """Leave out the rows whose type or status is not a trade's."""
+    """Leave out the rows whose type or status is not a fill's. Quotes stay until they are used."""
     for role in (role for role in KINDS if role in layout.columns):
-        name = handle(layout.sheet.names, layout.columns[role])
-        other = _not_trades(as_text(table[role]), name, layout.log)
-        if role == "kind" and {"bid", "ask"} <= {*table.columns} and "side" not in table:
-            table = table.with_columns(quote=other)  # these stay until they have been used
+        name, cells = handle(layout.sheet.names, layout.columns[role]), as_text(table[role])
+        values = cells.unique(maintain_order=True).drop_nulls().head(1000).to_list()
+        idle = _not_trades(values, name, layout.log)
+        other, may_quote = (
+            cells.is_in(idle).fill_null(False),
+            role == "kind" and "side" not in table,
+        )
+        if may_quote and "price" in table and not {"bid", "ask"} & {*table.columns}:
+            table = _with_quote_rows(table, cells, idle)
+        if may_quote and {"bid", "ask"} <= {*table.columns}:
+            table = table.with_columns(quote=other)
         else:
-            table = layout.log.skip(table, other, f"Rows whose {role} is not a trade's")
+            table = layout.log.skip(table, other, f"Rows whose {role} is not a fill's")
     return table
 
 
-def _not_trades(cells: pl.Series, name: str, log: Log) -> pl.Series:
-    """The rows whose type or status says that nothing was traded."""
-    words = {cell: key(cell) for cell in cells.unique(maintain_order=True).drop_nulls().head(1000)}
-    others = no_trade_words(words.values())
-    unknown = [cell for cell, word in words.items() if word not in {"", *TRADE_WORDS, *others}]
-    if unknown and len(words) > 1:
-        amending = [*filter(amends, unknown)]
+def _with_quote_rows(table: pl.DataFrame, kinds: pl.Series, idle: list[str]) -> pl.DataFrame:
+    """Bloomberg gives each bid and each ask a row, with its price where a fill's would be."""
+    marks = {side: [v for v in idle if key(v) in words] for side, words in QUOTE_WORDS.items()}
+    if not all(marks.values()):
+        return table
+    return table.with_columns(
+        pl.when(kinds.is_in(values)).then("price").alias(side) for side, values in marks.items()
+    )
+
+
+def _not_trades(values: list[str], name: str, log: Log) -> list[str]:
+    """The types or statuses that say that nothing was traded."""
+    idle, amending = other_events(values)
+    fills = [value for value in values if key(value) in {"", *TRADE_WORDS}]
+    unknown = [value for value in values if value not in {*idle, *fills}]
+    if unknown and values[1:]:
         # Where no row is called a trade, one of the unknown values must stand for them.
-        doubted = unknown if {"", *TRADE_WORDS} & {*words.values()} else amending
-        leave = log.advice("where", f"{name}!={'|'.join(doubted[:20])}")
-        if amending:
-            raise ValueError(
-                f"the column {show(name)} marks rows as {show_all(doubted)}, which may not be "
-                f"trades; leave them out with {leave}"
+        if doubted := unknown if fills else amending:
+            report_events(name, doubted, values, bool(amending), log)
+        else:
+            log.note(
+                f"Warning: rows marked {show_all(unknown)} in {show(name)} are taken to be fills. "
+                f"Leave out any that are not with {flag('where')}."
             )
-        log.note(
-            f"Warning: rows marked {show_all(unknown)} in {show(name)} are taken to be trades. "
-            f"Leave out any that are not with {leave if doubted else flag('where')}."
-        )
-    return cells.is_in([cell for cell, word in words.items() if word in others]).fill_null(False)
+    return idle
 
 
 def note_cancelled(
@@ -118,7 +133,7 @@ def chosen_symbol(
         return table.clear() if symbols[1:] else table  # A mixture is refused with the other files.
     wanted = options.symbol.strip().upper()
     if "symbol" in table.columns and symbols:
-        other = table["symbol"].str.to_uppercase().ne_missing(wanted)
+        other = ~table["symbol"].is_in([s for s in symbols if s.upper() == wanted]).fill_null(False)
     elif symbols:
         other = pl.repeat(symbols[0] != wanted, table.height, eager=True)
     elif options.of_quotes:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import Any
 
 import polars as pl
 
@@ -17,8 +18,11 @@ _BUYS = ("buy", "b", "buyer", "bought", "bot", "+", "kauf", "achat", "compra")
 _SELLS = ("sell", "s", "seller", "sold", "sld", "-", "verkauf", "vente", "venta", "venda")
 _SHORT_SALES = ("sell short", "short sell", "ss")
 _WORDS = dict.fromkeys(_BUYS, 1) | dict.fromkeys(_SELLS + _SHORT_SALES, -1)
-_TRUE = dict.fromkeys(("true", "t", "yes", "y", "1", "wahr", "vrai"), 1)
-_FLAGS = _TRUE | dict.fromkeys(("false", "f", "no", "n", "0", "falsch", "faux"), -1)
+TRUE_WORDS = {"true", "t", "yes", "y", "1", "wahr", "vrai"}
+_FLAGS = dict.fromkeys(TRUE_WORDS, 1) | dict.fromkeys(
+    ("false", "f", "no", "n", "0", "falsch", "faux"), -1
+)
+_FEW = 5  # The most values that a side could have: a buy, a sell and some that mean neither.
 _UNKNOWN = {"", "?", "n", "u", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", "undefined"}
 
 
@@ -41,14 +45,21 @@ def is_side(value: str, *, words_only: bool = False) -> bool:
     )
 
 
-def signs(cells: pl.Series, name: str, options: Options, log: Log) -> tuple[pl.Series, str]:
-    """The aggressor's sign for each cell, null where unknown, and the spelling of a sell."""
+def signs(
+    cells: pl.Series, name: str, column: str, options: Options, log: Log
+) -> tuple[pl.Series, str]:
+    """The aggressor's sign for each cell, null where unknown, and the spelling of a sell.
+
+    `name` tells how to read the side, and `column` is what an option would call the column.
+    """
     if cells.dtype != pl.Boolean and not cells.dtype.is_numeric():
         cells = cells.cast(pl.String)
-    # A side that has this many spellings is a wrong column, and the rest can go unexamined.
     distinct = (
         cells.unique().sort() if cells.dtype.is_integer() else cells.unique(maintain_order=True)
     )
+    if options.buy is not None and 2 < len(distinct) <= _FEW:  # The sell comes before rarer values.
+        distinct = cells.value_counts(name="rows").sort("rows", cells.name, descending=True)[:, 0]
+    # A side that has this many spellings is a wrong column, and the rest can go unexamined.
     spelled = {v: _spelling(v) for v in distinct.head(1000).drop_nulls()}
     values = list(dict.fromkeys(spelled.values()))
     meaning, convention = _convention(values, name, options)
@@ -60,9 +71,8 @@ def signs(cells: pl.Series, name: str, options: Options, log: Log) -> tuple[pl.S
         reject(
             cells.is_not_null() & ~cells.is_in(list(known)),
             cells,
-            f"cannot tell whether the side {{}} is a buy or a sell ({held}); if there are two "
-            f"values, say which is the buy with {flag('buy')}, and if it is a signed size, name "
-            "it as the size too",
+            f"cannot tell whether the side {{}} is a buy or a sell ({held}); "
+            + _way_out(spelled, known, column, log),
         )
     if cells.dtype == pl.Boolean:  # much faster than a look-up
         true, false = known.get(True, 0), known.get(False, 0)
@@ -73,6 +83,25 @@ def signs(cells: pl.Series, name: str, options: Options, log: Log) -> tuple[pl.S
         result = cells.replace_strict(known, default=0, return_dtype=pl.Int8)
     log.note(convention)
     return result.replace(0, None), next((v for v in values if meaning.get(v) == -1), "")
+
+
+def _way_out(spelled: dict[Any, str], known: dict[Any, int], column: str, log: Log) -> str:
+    """What to do about the values whose meaning is not known."""
+    strange = [str(value).strip() for value in spelled if value not in known]
+    if strange[_FEW:] or any(re.fullmatch(r"-[\d.,]+", value) for value in strange):
+        return (
+            f"if there are two values, say which is the buy with {flag('buy')}, and if it is a "
+            "signed size, name it as the size too"
+        )
+    if {1, -1} <= {*known.values()}:
+        buy, sell = (next(v for v in known if known[v] == sign) for sign in (1, -1))
+        advice = log.advice("where", f"{column}!={'|'.join(strange)}")
+        return (
+            f"if {show(buy)} is a buy, {show(sell)} is a sell and the rest have no side, leave "
+            f"the rest out with {advice}"
+        )
+    example = next((spelled[value] for value in known if known[value] == 1), strange[0])
+    return f"look up which value is the buy, and say so, as with {log.advice('buy', example)}"
 
 
 def _convention(values: list[str], name: str, options: Options) -> tuple[dict[str, int], str]:

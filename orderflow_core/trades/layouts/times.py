@@ -152,6 +152,16 @@ def _from_text(text: pl.Series, clock: Clock) -> pl.Series:
             clock.zone(utc=bool(zulu))
             return stamps
 
+    # Nor do plain times of day.
+    if (
+        ":" in first[1:3]
+        and text.str.contains(r"^[0-9]{1,2}:[0-5][0-9]:[0-5][0-9](\.[0-9]+)?$").all()
+    ):
+        stamps = text.str.to_time("%H:%M:%S%.f", strict=False, cache=False)
+        if not stamps.has_nulls():
+            clock.zone(utc=False)
+            return stamps.cast(DURATION)
+
     def field(name: str) -> pl.Expr:
         return pl.col(name).cast(pl.Int64, strict=False).fill_null(0)
 
@@ -180,6 +190,16 @@ def _from_text(text: pl.Series, clock: Clock) -> pl.Series:
 
 def days(cells: pl.Series, clock: Clock) -> pl.Series:
     """A column of dates as a Datetime, or of day numbers as they are."""
+    runs = cells.rle_id()
+    first = runs.is_first_distinct().arg_true()
+    try:  # A date fills many rows in a row, and needs reading only once.
+        return _days(cells.gather(first), clock).gather(runs)
+    except BadCell as error:
+        error.index = first[error.index]
+        raise
+
+
+def _days(cells: pl.Series, clock: Clock) -> pl.Series:
     if not cells.dtype.is_temporal():
         serial = trim(cells).str.replace(",", ".").cast(pl.Float64, strict=False)
         if serial.is_between(*SERIALS).all(ignore_nulls=False):

@@ -77,7 +77,8 @@ class Vendor:
     seconds: str = ""  # a pattern for times that are seconds
     trades: Step = lambda cells, layout: cells  # leaves out other rows, before they are parsed
     units: Step = lambda fills, layout: fills  # mends them afterwards
-    of_quotes: bool = False  # `units` is for its files of quotes too
+    of_quotes: bool = False  # it describes files of quotes, or those too
+    others_known: bool = False  # its other columns are harmless, and need no checks
     doubt: str = ""  # a warning, if the layout is only likely
     refusal: str = ""  # if these are not trades at all
 

@@ -7,12 +7,14 @@ import polars as pl
 
 from .._messages import flag
 from ..files.sheets import trim
+from . import taq
 from .lobster import LIKE_LOBSTER, LOBSTER
 from .names import BARS, NAMES
 from .sides import is_side
 from .vendor import NUMBER, Header, Layout, Vendor, codes
 
 _FLAGS = "(true|false)( (true|false))?"
+_EVENT_TIME = "ts_event hd.ts_event"  # Databento's JSON keeps a row's header under hd.
 
 
 def _is_bars(h: Header) -> bool:
@@ -48,7 +50,31 @@ def _b3_trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     return cells.with_columns(side=buyer - seller)
 
 
+def _metatrader_trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Only ticks with a new last price (8) or volume (16) are fills. The rest repeat them."""
+    cells = layout.log.skip(cells, codes(cells["flags"]) & (8 | 16) == 0, "Changes of the quote")
+    if layout.columns.get("side") != layout.columns["flags"]:
+        return cells
+    # 32 is a buy and 64 a sell. Some brokers set both, which gives no side.
+    buy, sell = ((codes(cells["flags"]) & bit > 0).cast(pl.Int8) for bit in (32, 64))
+    return cells.with_columns(side=(buy - sell).replace(0, None))
+
+
+def _without_later_quotes(fills: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """A ticker is sent after the fill, so its quotes need not be those that the fill met."""
+    if "sign" not in fills:
+        return fills
+    return fills.with_columns(pl.col("^(bid|ask)$") * None)
+
+
 TABLE = Vendor("table")
+_METATRADER = Vendor(
+    "MetaTrader ticks",
+    "The TICK_FLAG constants of the MetaTrader5 package",
+    matches=lambda h: h.has("timemsc flags last"),
+    columns={"time": "timemsc", "flags": "flags"},
+    trades=_metatrader_trades,
+)
 _LETTERS = {"side": "m", "time": "T", "size": "q", "price": "p", "symbol": "s"}  # of its streams
 _BINANCE = Vendor(
     "Binance",
@@ -67,7 +93,7 @@ VENDORS = [
     ),
     Vendor(
         "Tardis books",
-        matches=lambda h: h.has("issnapshot"),
+        matches=lambda h: h.has("issnapshot") and not {"buy", "sell"} & {*h.cells("side")},
         refusal="these are updates of the order book, not trades",
     ),
     Vendor(
@@ -83,7 +109,9 @@ VENDORS = [
         _BINANCE,
         name="Binance aggTrades",
         matches=lambda h: (
-            (h.side_name == "isbuyermaker" and h.has("aggtradeid")) or {*"apqTm"} <= {*h.names}
+            (h.side_name == "isbuyermaker" and h.has("aggtradeid"))
+            # Until June 2024 the stream of single trades, numbered by t, had an a too.
+            or ({*"apqTm"} <= {*h.names} and "t" not in h.names)
         ),
         columns=_LETTERS | {"id": "a"},
         option="binance-aggtrades",
@@ -115,6 +143,15 @@ VENDORS = [
         side="makerside",
     ),
     Vendor(
+        "Coinbase ticker",  # Unlike Coinbase's other layouts, it gives the aggressor's side.
+        "docs.cdp.coinbase.com, Exchange WebSocket channels, Ticker",
+        matches=lambda h: (
+            h.has("productid tradeid") and (h.has("lastsize") or "ticker" in h.cells("type"))
+        ),
+        columns={"size": "lastsize"},
+        units=_without_later_quotes,
+    ),
+    Vendor(
         "Coinbase market trades",
         "docs.cdp.coinbase.com, Get product trades",
         matches=lambda h: (
@@ -126,9 +163,14 @@ VENDORS = [
         "Databento",
         "databento.com/docs/schemas/trades",
         matches=lambda h: (
-            h.has("tsevent action side") or (h.options.of_quotes and h.has("tsevent"))
+            h.find(_EVENT_TIME) is not None and (h.has("action side") or h.options.of_quotes)
         ),
-        columns={"action": "action"},
+        columns={
+            "action": "action",
+            "time": _EVENT_TIME,
+            "symbol": "symbol hd.instrument_id",
+            "venue": "hd.publisher_id",
+        },
         side="databento",
         trades=_databento_trades,
         units=_databento_units,
@@ -143,26 +185,21 @@ VENDORS = [
         | {"order": 8, "side": 10, "order2": 12, "side2": 14, "trader": 16, "trader2": 17},
         trades=_b3_trades,
     ),
+    taq.TRADES,
+    taq.BEST_QUOTES,
+    taq.QUOTES,
     Vendor(
-        "TAQ trades",
-        "NYSE's Daily TAQ Client Specification",
-        matches=lambda h: h.has("trcorr"),
-        columns={"correction": "trcorr"},
-        # 00 is a regular trade, and 01 one that stands with its corrected values.
-        trades=lambda cells, layout: layout.log.skip(
-            cells, codes(cells["correction"]) > 1, "Cancelled fills and their records"
-        ),
+        "Bloomberg ticks",
+        "The fields of the API's IntradayTickRequest",
+        matches=lambda h: h.has("type value size") and "price" not in h.usual and "kind" in h.usual,
+        columns={"price": "value", "time": "times"},
     ),
-    Vendor(
-        "MetaTrader ticks",
-        "The TICK_FLAG constants of the MetaTrader5 package",
-        matches=lambda h: h.has("timemsc flags last"),
-        columns={"time": "timemsc", "flags": "flags"},
-        # Only ticks with a new last price (8) or volume (16) are trades. The rest repeat them.
-        trades=lambda cells, layout: layout.log.skip(
-            cells, codes(cells["flags"]) & 24 == 0, "Changes of the quote"
-        ),
+    replace(
+        _METATRADER,
+        matches=lambda h: _METATRADER.matches(h) and "side" not in h.usual,
+        columns={**_METATRADER.columns, "side": "flags"},
     ),
+    _METATRADER,
     Vendor(
         "Tardis trades",
         matches=lambda h: h.has("exchange symbol localtimestamp amount"),

@@ -10,13 +10,23 @@ import polars as pl
 
 from .._messages import Log, show, show_all
 from ..files.sheets import trim, unused_columns
+from ..layouts.events import FEW, or_ignore
 from ..layouts.fills import Part
 from ..layouts.names import key
 from ..layouts.sides import is_side
 from ..layouts.times import DATETIME, SECOND
-from .events import FEW, check_events, note_price_moves, or_ignore
+from .events import check_events, note_price_moves
 from .repeats import note_repeats, one_leg, taker_mark
 
+# A column tells instruments apart if prices jump this many times as far when its value changes as
+# they do while it stays. The jumps are those of the logarithm.
+APART = 10
+# They are interleaved if the value changes this often, or more than once with jumps over this.
+MANY_SWITCHES, CLEAR_JUMP = 20, 0.01
+LARGE_JUMP = 0.2  # One instrument may follow another. A smaller jump may be just a night's news.
+_WIDEST_SPREAD = 0.7  # Between buys and sells, as when the bid is one tick and the ask two.
+# Rows are snapshots if this many come one interval after the last, and nearly all after whole ones.
+MANY_INTERVALS, NEARLY_ALL = 25, 0.95
 _ENOUGH = 50_000  # Rows that show how prices move.
 _INSTRUMENT = (  # Unless the name is of a quantity, such as "contracts" or "market value".
     r"^(?!.*((contract|second)s$|size|qty|value|amount|fee|cap$))"
@@ -80,9 +90,9 @@ def _check_instruments(table: pl.DataFrame, unused: Mapping[str, pl.Series], log
             f"({show_all(counts[:9, 0])}); pick one, as with "
             f"{log.advice('where', f'{name}={counts[0, 0]}')}, {or_ignore(name, log)}"
         )
-        if switches > 1 and (gap > 0.01 or switches >= 20):
+        if switches > 1 and (gap > CLEAR_JUMP or switches >= MANY_SWITCHES):
             raise ValueError(message)
-        if gap > 0.2 or named:
+        if gap > LARGE_JUMP or named:
             log.note(f"Warning: {message}.")
 
 
@@ -110,18 +120,23 @@ def _price_gap(table: pl.DataFrame, cells: pl.Series) -> tuple[int, float]:
         not switches
         or within is None
         or prices < 1.5 * labels
-        or gap < max(10 * within, 0.7 * sided)
+        or gap < max(APART * within, _WIDEST_SPREAD * sided)
     ):
         return 0, 0.0
     return switches, gap
 
 
 def _note_even_spacing(table: pl.DataFrame, log: Log) -> None:
-    if "time" in table and table["time"].dtype.is_temporal() and table.height >= 30:
-        steps = table["time"].head(5000).to_physical().diff().drop_nulls()
-        step = steps.mode().min()
-        if isinstance(step, int) and step >= SECOND and (steps == step).sum() > 0.95 * len(steps):
-            log.note(
-                f"Warning: the rows come every {step / SECOND:g} s, as bars or snapshots do and "
-                "trades do not. If so, download the trades themselves."
-            )
+    """Snapshots keep to a grid, perhaps with gaps. Fills with coarse stamps often share one."""
+    if "time" not in table or not table["time"].dtype.is_temporal():
+        return
+    steps = table["time"].head(5000).to_physical().diff().drop_nulls()
+    step = steps.mode().min()
+    if not isinstance(step, int) or step < SECOND:
+        return
+    single, off_grid = (steps == step).sum(), ((steps == 0) | (steps % step != 0)).sum()
+    if single >= MANY_INTERVALS and single > NEARLY_ALL * (int(single) + int(off_grid)):
+        log.note(
+            f"Warning: the rows come every {step / SECOND:g} s, as bars or snapshots do and "
+            "fills do not. If so, download the trades themselves."
+        )

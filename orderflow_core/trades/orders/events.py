@@ -5,57 +5,39 @@ import re
 import polars as pl
 from scipy import special
 
-from .._messages import Log, count, show, show_all
+from .._messages import Log, count
 from ..files.sheets import UNUSED
-from ..layouts.names import TRADE_WORDS, amends, key, no_trade_words
+from ..layouts.events import FEW, names_a_flag, other_events, report_events
+from ..layouts.names import TRADE_WORDS, key
 from ..layouts.sides import is_side
 
-FEW = 20  # The most kinds of event that a column could tell apart.
 _TRADED = r"trade|exec|fill|deal|match"
-_FLAG = r"cancel|correct|corr$|bust|^broken$|delet|void|^(is)?valid$"
 _EVENT = r"action|event(type)?|(msg|message|exec|record|update)type"
 _TRADE_CODES = {"t", "e", "f", *TRADE_WORDS}  # Of Databento, ITCH and FIX.
 
 
-def or_ignore(name: str, log: Log) -> str:
-    return f"or if it does not, give {log.advice('columns', f'ignore={name}')}"
-
-
 def check_events(name: str, cells: pl.Series, table: pl.DataFrame, log: Log) -> bool:
-    """Refuse, or warn and return True, if the column seems to tell trades from other events."""
-    most = len(cells) if re.search(_FLAG, key(name)) else FEW  # A flag may be a date.
+    """Refuse, or warn and return True, if the column seems to tell fills from other events."""
+    most = len(cells) if names_a_flag(name) else FEW  # A flag may be a date.
     if cells.head(1000).n_unique() > most or not 1 < cells.n_unique() <= most:
         return False
     cells = cells.fill_null("")
     values = cells.value_counts(sort=True, name="rows")[:, 0].to_list()
-    others, sure = _other_events(name, values, cells, table)
-    if not others:
-        return False
-    if not (kept := [value for value in values[:FEW] if value not in others[:FEW]]):
-        raise ValueError(
-            f"this is a log of orders with no trades, as the column {show(name)} says "
-            f"({show_all(others)}); download the trades, {or_ignore(name, log)}"
-        )
-    advice = log.advice("where", f"{name}={'|'.join(kept)}")
-    message = (
-        f"the column {show(name)} seems to tell trades from other events ({show_all(others)}), as "
-        f"in a log of orders; keep the trades with {advice}, {or_ignore(name, log)}"
-    )
-    if sure:
-        raise ValueError(message)
-    log.note(f"Warning: {message}.")
-    return True
+    others, sure = _suspects(name, values, cells, table)
+    if others:
+        report_events(name, others, values, sure, log)
+    return bool(others)
 
 
-def _other_events(
+def _suspects(
     name: str, values: list[str], cells: pl.Series, table: pl.DataFrame
 ) -> tuple[list[str], bool]:
-    """The values that mark them, and whether that is sure. The best evidence comes first."""
-    words = no_trade_words(map(key, values))
-    if others := [value for value in values if key(value) in words or amends(value)]:
-        return others, True
-    if re.search(_FLAG, key(name)):
-        return values[1:], len(values) == 2
+    """The values that mark other events, and whether that is sure. The best evidence is first."""
+    idle, amending = other_events(values)
+    if idle or amending:
+        return idle + amending, True
+    if names_a_flag(name):  # A name alone is never sure.
+        return values[1:], False
     if 2 * len(values) > len(cells):
         return [], False
     others, sure = _without_prices(cells, table)

@@ -1,11 +1,13 @@
-"""Inferring signs on request, and doubting the quotes."""
+"""Inferring signs on request."""
 
 import polars as pl
 
 from .._messages import Log, flag
 from ..layouts.fills import Part
+from .doubts import check_clock, check_quotes
 from .joining import clock_of
-from .rules import quote_rule, tick_rule, with_quotes
+from .quotes import best_quotes, with_dates, with_quotes
+from .rules import quote_rule, tick_rule
 
 
 def quoted(trades: Part, source: Part, log: Log) -> pl.DataFrame:
@@ -25,9 +27,10 @@ def quoted(trades: Part, source: Part, log: Log) -> pl.DataFrame:
         fills, quotes = (t.drop("day", strict=False) for t in (fills, quotes))
     if fills["time"].dtype != quotes["time"].dtype:
         fills, quotes = (t.cast({"time": pl.Float64}) for t in (fills, quotes))
-    if clock == "dates":  # yesterday's quote says little about today's trade
-        fills, quotes = (t.with_columns(day=pl.col("time").dt.date()) for t in (fills, quotes))
-    return with_quotes(fills, quotes)
+    standing = best_quotes(with_dates(quotes), log)
+    fills = with_quotes(with_dates(fills), standing)
+    check_clock(fills, standing, log)
+    return fills
 
 
 def _calendar(table: pl.DataFrame) -> int | str:
@@ -35,33 +38,6 @@ def _calendar(table: pl.DataFrame) -> int | str:
     if "day" not in table:
         return 1
     return "dates" if table["day"].dtype == pl.Date else table["day"].n_unique()
-
-
-def _check_quotes(fills: pl.DataFrame, log: Log) -> None:
-    """Refuse or warn if the quotes cannot be those that the trades met."""
-    price, bid, ask = (
-        pl.col("price"),
-        pl.col("bid").replace(0, None),
-        pl.col("ask").replace(0, None),
-    )
-    quoted, scaled, outside = fills.select(
-        quoted=(bid + ask).count(),
-        scaled=((bid > 0) & (price > 0) & ~price.is_between(bid / 5, ask * 5)).mean() > 0.5,
-        outside=(~price.is_between(2 * bid - ask, 2 * ask - bid)).mean() > 0.5,
-    ).row(0)
-    if not quoted:
-        raise ValueError(
-            "no fill has a quote before it on its day; check the quotes' times and time zone"
-        )
-    if scaled:
-        raise ValueError(
-            "most prices differ from their quotes over fivefold; give both on the same scale"
-        )
-    if outside:
-        log.note(
-            "Warning: most fills lie over a spread outside their quotes, so the signs are "
-            "unreliable. Check that both have the same instrument, time zone and price scale."
-        )
 
 
 def _inferred(fills: pl.DataFrame, rule: str, log: Log) -> pl.Series:
@@ -74,8 +50,8 @@ def _inferred(fills: pl.DataFrame, rule: str, log: Log) -> pl.Series:
         log.note(f"Warning: {bias}. Prefer true sides, or Lee-Ready with quotes.")
         return ticks
     if "bid" not in fills or "ask" not in fills:
-        raise ValueError(f"'lee-ready' needs {flag('quotes')}, or bid and ask columns")
-    _check_quotes(fills, log)
+        raise ValueError(f"'lee-ready' needs {flag('quotes')}, or bids and asks among the trades")
+    check_quotes(fills, log)
     by_quote = quote_rule(fills)
     log.note(
         f"Signs are inferred by Lee-Ready, so some are wrong: {by_quote.count():,} from the "
@@ -93,7 +69,8 @@ def signed(fills: pl.DataFrame, rule: str | None, log: Log) -> pl.DataFrame:
     reason = "no earlier price to infer a side from" if rule else "side unknown"
     fills = log.drop(fills, fills["sign"].is_null(), reason)
     if fills.is_empty():
-        raise ValueError(f"no fill is left ({reason})")
+        remedy = "" if rule else f"; signs can be inferred with {flag('infer')}"
+        raise ValueError(f"no fill is left ({reason}){remedy}")
     for role in ("order", "trader"):
         if f"{role}2" in fills:  # The first column is the buyer's, and the second the seller's.
             own = pl.when(pl.col("sign") > 0).then(role).otherwise(f"{role}2")

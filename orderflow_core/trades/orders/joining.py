@@ -38,8 +38,9 @@ def _check_symbols(symbols: list[str], wanted: str | None, log: Log) -> None:
     distinct = {symbol.upper() for symbol in symbols}
     if wanted is None and len(distinct) > 1:
         raise ValueError(
-            f"there are several symbols ({show_all(symbols)}); pick one with {flag('symbol')}, or "
-            f"if they are not instruments give {log.advice('columns', 'symbol=')}"
+            f"there are several symbols ({show_all(symbols)}); pick one, as with "
+            f"{log.advice('symbol', symbols[0])}, or if they are not instruments give "
+            f"{log.advice('columns', 'symbol=')}"
         )
     if wanted is not None and symbols and wanted.strip().upper() not in distinct:
         raise ValueError(

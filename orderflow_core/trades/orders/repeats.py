@@ -8,11 +8,11 @@ import polars as pl
 from .._messages import Log, count, flag, show
 from ..files.sheets import UNUSED
 from ..layouts.names import key
-from ..layouts.sides import is_side
+from ..layouts.sides import TRUE_WORDS, is_side
 
 _TAKERS = {"taker", "t", "aggressor", "aggressive", "active", "removed", "remove", "r"}
 _MAKERS = {"maker", "m", "passive", "resting", "added", "add", "a"}
-_TRUE = {"true", "t", "yes", "y", "1"}
+PAIRED = 0.9  # If this share of the rows pair up, each fill is listed for both parties.
 _ASIDE = ("untimed", "bid", "ask")  # These may differ between two copies of a fill.
 _AGAIN = "listed again, trade number and all"
 
@@ -140,7 +140,7 @@ def _pairs_up(table: pl.DataFrame, cells: pl.Series) -> bool:
     if not {"price", "size"} <= {*keys}:  # Coarse stamps alone could balance by chance.
         even = even.filter(rows=2)
     enough = 1 if "id" in keys else 2 if {"price", "size"} <= {*keys} else 10
-    return even.height >= enough and even["rows"].sum() >= 0.9 * rows.height
+    return even.height >= enough and even["rows"].sum() >= PAIRED * rows.height
 
 
 def taker_mark(name: str, values: list[str]) -> str | None:
@@ -151,8 +151,8 @@ def taker_mark(name: str, values: list[str]) -> str | None:
     )
     if {*words} & _TAKERS and {*words} & _MAKERS:
         marks = {*words} & _TAKERS
-    elif taker != maker and not re.search("buy|sell", key(name)) and {*words} & _TRUE:
-        marks = {word for word in words if (word in _TRUE) == taker}
+    elif taker != maker and not re.search("buy|sell", key(name)) and {*words} & TRUE_WORDS:
+        marks = {word for word in words if (word in TRUE_WORDS) == taker}
     else:
         return None
     return words[marks.pop()] if len(words) == 2 and len(marks) == 1 else None

@@ -6,10 +6,11 @@ from .._messages import Log, count, show
 from ..files.sheets import trim, unused_columns
 from ..layouts.fills import Part
 from ..layouts.times import DAY, DURATION, SECOND
+from .quotes import carry_quotes
 from .repeats import without_repeats
-from .rules import carry_quotes
 
 _MANY = 20  # Fewer rows out of order show nothing.
+SHUFFLED = 3  # If sorting makes prices jump this many times as far, it has mixed two series.
 
 
 def _clock(table: pl.DataFrame) -> list[str]:
@@ -69,7 +70,7 @@ def _doubt(table: pl.DataFrame, ordered: pl.DataFrame, late: pl.Series, log: Log
         return
     if "price" in table:
         before, after = (t["price"].diff().abs().sum() for t in (table, ordered))
-        if after > 3 * before:
+        if after > SHUFFLED * before:
             log.note(
                 "Warning: in time order the prices jump far more than in the file's, as when days "
                 "or instruments are shuffled together. To keep the file's order, give "

@@ -7,13 +7,15 @@ from pathlib import Path
 import polars as pl
 
 from .._messages import Log
+from ..layouts.taq import AUCTIONS
 from ..layouts.times import DATETIME
 from ..orders.merging import merge_close, merge_fills, to_orders
+from ..orders.quotes import carry_quotes, with_quotes
 from ..orders.result import Trades, finish
-from ..orders.rules import quote_rule, tick_rule, with_quotes
+from ..orders.rules import quote_rule, tick_rule
 
 _OPEN, _CLOSE = 34_200_000, 57_600_000  # 09:30 and 16:00, in milliseconds
-_AUCTIONS = sum(1 << bit for bit in (6, 7, 8, 24, 26))  # Of Lean's TradeConditionFlags.
+_AUCTION_FLAGS = sum(1 << bit for bit in (6, 7, 8, 24, 26))  # Of Lean's TradeConditionFlags.
 
 
 def read_lean(paths: list[Path], merge: bool, merge_within: str | None) -> Trades:
@@ -43,9 +45,9 @@ def _day(of_quotes: Path, of_trades: Path, log: Log) -> pl.DataFrame:
     in_hours = trades["time"].is_between(_OPEN, _CLOSE, closed="left")
     trades = log.drop(trades, ~in_hours, "outside 09:30 to 16:00")
     flags = trades["condition"].str.to_integer(base=16).fill_null(0)
-    auction = (flags & _AUCTIONS > 0) & (trades["exchange"] != "D")
-    trades = log.drop(trades, auction, "auctions and official prices, which have no aggressor")
-    trades = with_quotes(trades, quotes.filter(suspicious=0))
+    auction = (flags & _AUCTION_FLAGS > 0) & (trades["exchange"] != "D")
+    trades = log.drop(trades, auction, AUCTIONS)
+    trades = with_quotes(trades, carry_quotes(quotes.filter(suspicious=0)))
     midnight = datetime.strptime(of_trades.name[:8], "%Y%m%d")
     trades = trades.select(
         pl.col("price", "bid", "ask") / 10_000,

@@ -1,0 +1,92 @@
+"""TAQ, the trades and quotes of all American venues, under NYSE's names or WRDS's."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from ..files.sheets import as_text, trim
+from .times import DURATION, SECOND
+from .vendor import Layout, Vendor, codes
+
+AUCTIONS = "auctions and official prices, which have no aggressor"
+# O, 5 and 6 open, reopen and close the market. Q, M and 9 are official prices.
+_NO_AGGRESSOR = "[O56QM9]"
+# The conditions that Holden and Jacobsen (2014) count as normal.
+_NORMAL = r"^\s*[ABHORW]?\s*$"
+_CORRECTION, _SALE = "trcorr tradecorrectionindicator", "trscond salecondition"
+_QUOTE = "qucond quotecondition"
+_TIME = "time timem"  # Every row has the consolidated tape's stamp. Not all have the venue's own.
+
+
+def _with_clock(cells: pl.DataFrame) -> pl.DataFrame:
+    """NYSE writes 09:30:01.000000123 as 093001000000123."""
+    if "time" not in cells or not trim(cells["time"].head(1)).str.contains(r"^\d{14,15}$").all():
+        return cells
+    digits = codes(cells["time"], "a time in the form HHMMSS and nine more digits", 0, 24 * 10**13)
+    hours, minutes = digits // (10**4 * SECOND), digits // (100 * SECOND) % 100
+    time = (60 * hours + minutes) * 60 * SECOND + digits % (100 * SECOND)
+    return cells.with_columns(time=time.cast(DURATION))
+
+
+def _trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    if "correction" in cells:  # 00 is a regular fill, and 01 one that stands as corrected.
+        void = codes(cells["correction"]) > 1
+        cells = layout.log.skip(cells, void, "Cancelled fills and their records")
+    if "condition" in cells:
+        auction = as_text(cells["condition"]).str.contains(_NO_AGGRESSOR).fill_null(False)
+        cells = layout.log.drop(cells, auction, AUCTIONS)
+    else:
+        layout.log.note("With no column of sale conditions, auctions count as fills.")
+    return _with_clock(cells)
+
+
+def _withdraw(quotes: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Set to zero each side that is blank, has no size, or has an abnormal condition."""
+    normal = pl.repeat(True, quotes.height, eager=True)
+    if "condition" in quotes:
+        normal = as_text(quotes["condition"]).str.contains(_NORMAL).fill_null(True)
+    for side in ("bid", "ask"):
+        size = quotes.get_column(f"{side}_size", default=pl.Series([1]))
+        stands = normal & size.cast(pl.Float64, strict=False).ne_missing(0)
+        quotes = quotes.with_columns(pl.when(stands).then(side).fill_null(0))
+    return quotes
+
+
+TRADES = Vendor(
+    "TAQ trades",
+    "NYSE's Daily TAQ Client Specification",
+    matches=lambda h: h.find(f"{_CORRECTION} trscond") is not None or h.has("ex cond corr"),
+    columns={
+        "time": _TIME,
+        "correction": f"{_CORRECTION} corr",
+        "condition": f"{_SALE} cond",
+        "venue_number": "tradeid",  # Each venue counts for itself, so this is no role "id".
+    },
+    trades=_trades,
+    others_known=True,
+)
+QUOTES = Vendor(
+    "TAQ quotes",
+    TRADES.document,
+    matches=lambda h: h.options.of_quotes and h.find(f"{_QUOTE} bidsiz") is not None,
+    columns={
+        "time": _TIME,
+        "condition": _QUOTE,
+        "bid_size": "bidsiz bidsize",
+        "ask_size": "asksiz ofrsiz offersize",
+    },
+    trades=lambda cells, layout: _with_clock(cells),
+    units=_withdraw,
+    of_quotes=True,
+)
+# These rows give one venue's quote and, beside it, the best of all venues.
+BEST_QUOTES = replace(
+    QUOTES,
+    matches=lambda h: QUOTES.matches(h) and h.find("bestbid bestbidprice") is not None,
+    columns={
+        "time": _TIME,
+        "bid": "bestbid bestbidprice",
+        "ask": "bestask bestofferprice",
+        "last_venue": "ex exchange",  # It only set off the change, so this is no role "venue".
+    },
+)

@@ -1,0 +1,134 @@
+"""The third set of small files: vendors' layouts, dead ends and false alarms."""
+
+import json
+import re
+from datetime import timedelta
+from pathlib import Path
+
+import pandas as pd
+import polars as pl
+import pytest
+
+from orderflow_core.trades import read
+
+THIRD = Path(__file__).parents[1] / "trade-files/third"
+EXPECTED = json.loads((THIRD / "expected.json").read_text(encoding="utf-8"))
+WARNINGS = {
+    "late-trades.csv": r"clock seems to be off.* 5(\.[01]\d?)? s earlier, (9\d|100)%",
+    "late-trades.csv#stub": "hardly any fill is at its quotes",
+    "snapshots-with-gaps.csv": "every 3 s, as bars or snapshots",
+}
+
+
+def warnings_of(t):
+    return " ".join(n for n in t.notes if n.startswith("Warning") and "tick rule" not in n)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_small_cases(follow, name):
+    expected = EXPECTED[name]
+    files = [THIRD / name.partition("#")[0]]
+    files += [THIRD / expected["beside"]] if "beside" in expected else []
+    options = {k: THIRD / v if k == "quotes" else v for k, v in expected.get("options", {}).items()}
+    if "refuse" in expected:
+        with pytest.raises(ValueError, match=r"several symbols \('7', '8'\)"):
+            read(files, **options)
+        return
+    if "advice_leads_to" in expected:
+        assert follow(files, merge=False).signs.tolist() in expected["advice_leads_to"]
+        return
+    if "plain_refusal_names" in expected:
+        with pytest.raises(ValueError, match=expected["plain_refusal_names"]):
+            read(files)
+    t = read(files, **options)
+    if "warn" in expected:
+        assert re.search(WARNINGS[name], warnings_of(t))
+    elif "order_count" in expected:
+        assert t.orders == expected["order_count"]
+    else:
+        assert read(files, merge=False, **options).signs.tolist() == expected["signs"]
+        assert warnings_of(t) == ""
+    if "prices" in expected:
+        assert t.table["price"].to_list() == pytest.approx(expected["prices"])
+    if "span_seconds" in expected:
+        times = t.table["time"]
+        assert times[-1] - times[0] == timedelta(seconds=expected["span_seconds"])
+
+
+def test_an_empty_day_is_counted():
+    t = read([THIRD / "empty-day.csv.gz", THIRD / "full-day.csv"])
+    assert "Files with no rows skipped: 1." in t.notes
+
+
+@pytest.mark.parametrize("form", ["list", "polars", "pandas", "parquet"])
+def test_nested_fields_are_seen_in_every_container(tmp_path, form):
+    lines = THIRD / "databento-nested-two.jsonl"
+    records = list(map(json.loads, lines.read_text(encoding="utf-8").splitlines()))
+    (tmp_path / "list").write_text(json.dumps(records), encoding="utf-8")
+    pl.DataFrame(records).write_parquet(tmp_path / "parquet")
+    frames = {"polars": pl.DataFrame(records), "pandas": pd.DataFrame(records)}
+    source = frames.get(form, tmp_path / form)
+    with pytest.raises(ValueError, match="several symbols"):
+        read(source)
+    assert read(source, symbol=8).table["price"].to_list() == pytest.approx([50.01, 50.03, 50.05])
+
+
+def test_a_nested_field_is_checked_but_takes_no_role_unasked():
+    rows = [
+        {"side": "buy", "price": p + i / 1e3, "info": {"isBuyerMaker": True, "book": p}}
+        for i in range(5)
+        for p in (20, 50)
+    ]
+    with pytest.raises(ValueError, match=r"'info\.book'.*several instruments"):
+        read(pl.DataFrame(rows))
+    assert read(pl.DataFrame(rows), where="info.book=20").signs.tolist() == [1] * 5
+
+
+def test_metatraders_flags_with_both_sides_or_neither_give_none(file):
+    head = "time_msc,last,flags\n"
+    rows = [f"170925120000{i},20,{flags}\n" for i, flags in enumerate([56, 120, 24, 88])]
+    t = read(file(head + "".join(rows)))
+    assert (t.signs.tolist(), t.dropped) == ([1, -1], {"side unknown": 2})
+    with pytest.raises(ValueError, match="--infer"):
+        read(file(head + "".join(rows[1:3])))
+
+
+def test_coinbases_ticker_has_sizes_and_no_quotes_from_before_the_fill():
+    assert read(THIRD / "coinbase-ticker.jsonl").table.columns == ["sign", "time", "size", "price"]
+
+
+def test_a_third_value_that_comes_first_is_not_taken_for_the_sell(follow):
+    frame = pl.DataFrame({"side": ["auction", "up", "down", "down", "up", "up"]})
+    assert follow(frame, buy="up").signs.tolist() == [1, -1, -1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("name", "warns"),
+    [
+        *((name, False) for name in ("robust", "avoid", "Cancun", "validator")),
+        *((name, True) for name in ("is_cancelled", "isBusted", "CANCELFLAG", "void", "IsValid")),
+    ],
+)
+def test_a_name_alone_at_most_warns(name, warns):
+    t = read(pl.DataFrame({"side": [*"BBSSBS"], name: [*"001000"]}))
+    assert (t.trades, name in warnings_of(t)) == (6, warns)
+
+
+def test_a_layout_that_is_refused_by_its_names_can_be_overruled():
+    frame = pl.DataFrame({"side": ["B", "S"], "is_snapshot": [True, True]})
+    with pytest.raises(ValueError, match=r"order book.*--format"):
+        read(frame)
+    assert read(frame, format="table").signs.tolist() == [1, -1]
+
+
+@pytest.mark.parametrize("cell", ["x", '"x,y"'])
+def test_an_empty_last_cell_is_told_from_a_lost_one(file, cell):
+    text = "side,note,size\n" + f"B,{cell},\n" * 200 + "\nS,x,1\n"
+    assert read(file(text)).trades == 201
+    with pytest.raises(ValueError, match="line 204: found 2 fields"):
+        read(file(f"{text}S,{cell}\n"))
+
+
+def test_a_bad_date_is_given_its_own_line(file):
+    with pytest.raises(ValueError, match="line 5, column 'date'"):
+        read(file("date,time,side\n" + "2024-03-01,9:30:00,B\n" * 3 + "2024-03-41,9:30:00,B\n"))
