@@ -74,7 +74,8 @@ def read(
     infer : {"lee-ready", "tick"}, optional
         Infer the signs from prices, and ignore any side column.
     quotes : path, list of paths, or frame, optional
-        Times, bids and asks for ``"lee-ready"``, unless the trades have bid and ask columns.
+        Times, bids and asks for ``"lee-ready"``, unless the trades come with their own. If they
+        are from several venues, the best that stand are used.
     encoding : str, optional
         The encoding of text, such as ``"cp1251"``.
     separator : str, optional

@@ -148,8 +148,8 @@ def on_a_ladder(prices, late=()):
     return signed(pl.DataFrame({"time": time, "price": 1000 + step + np.array(prices)}), quotes)
 
 
-@pytest.mark.parametrize(("late", "warns"), [(95, False), (105, True)])
-def test_a_shift_must_gain_a_tenth_of_the_fills(late, warns):
+@pytest.mark.parametrize(("late", "warns"), [(19, False), (21, True)])
+def test_a_shift_must_gain_a_fiftieth_of_the_fills(late, warns):
     t = on_a_ladder([0.5] * 1000, late=range(1, 1 + late))
     assert ("clock" in warnings_of(t)) == warns
 

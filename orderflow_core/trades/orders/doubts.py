@@ -9,7 +9,7 @@ from ..layouts.times import DAY, SECOND
 
 OTHER_SCALE = 5  # Prices that differ from their quotes by over this factor are in another unit.
 HARDLY_ANY = 0.1  # Of the fills, at the bid or the ask.
-CLEAR_GAIN = 0.1  # Of the fills, that a shift of the clock must bring to the bid or the ask.
+CLEAR_GAIN = 0.02  # Of the fills, that a shift of the clock must bring to the bid or the ask.
 _ENOUGH = 30  # Fewer fills can all miss their quotes by chance.
 _SAMPLE = 2000  # Fills on which each shift is tried.
 # In seconds: delays from a millisecond to a quarter of an hour, and the offsets of time zones.
