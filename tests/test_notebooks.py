@@ -3,7 +3,6 @@
 import posixpath
 import re
 from pathlib import Path
-from urllib.parse import unquote
 
 import pytest
 
@@ -50,16 +49,19 @@ def links(notebook):
     return re.findall(r"\[[^\]]+\]\(([^)\s]+)\)", prose(notebook))
 
 
-def test_links_lead_to_the_nearest_heading_of_a_sibling(chapters):
+def test_links_lead_to_the_sibling_notebooks(chapters):
     assert links(as_notebook(chapters / "index.md")) == [
         "b.ipynb",
-        "b.ipynb#The-%CE%BB-model",
-        "b.ipynb#The-%CE%BB-model",
-        "a.ipynb#Exercise-3:-Why-%28not%29%3F",
-        "reference/papers.ipynb#Papers",
+        "b.ipynb#cell-id=cell-4",
+        "b.ipynb#cell-id=cell-2",
+        "a.ipynb#cell-id=cell-2",
+        "reference/papers.ipynb#cell-id=cell-2",
         "../teacher/homework.ipynb",
-        "#End",
+        "#here",
     ]
+    cells = {cell.id: cell.source for cell in as_notebook(chapters / "b.md").cells}
+    assert cells["cell-2"].endswith("## The λ model")
+    assert cells["cell-4"].endswith("Text")
 
 
 def test_a_lone_notebook_links_to_the_site(chapters):
@@ -67,7 +69,7 @@ def test_a_lone_notebook_links_to_the_site(chapters):
     pages += ["reference/papers.html#smith", "reference/homework.html"]
     assert links(as_notebook(chapters / "index.md", site=SITE, alone=True)) == [
         *(f"{SITE}/chapters/{page}" for page in pages),
-        "#End",
+        "#here",
         f"{SITE}/all.zip",
     ]
 
@@ -98,12 +100,13 @@ def test_every_link_of_the_book_is_found():
 
 
 @pytest.mark.parametrize("solutions", [True, False])
-def test_every_link_of_the_course_reaches_a_notebook_and_a_heading(solutions):
+def test_every_link_of_the_course_reaches_a_notebook_and_an_anchor(solutions):
     files, count = dict(Course(ROOT / "chapters/index.md").files(solutions)), 0
     for path, notebook in files.items():
-        for file, heading in re.findall(r"\]\(([^)#\s]+\.ipynb|(?=#))#?([^)]*)\)", prose(notebook)):
+        for file, anchor in re.findall(r"\]\(([^)#\s]+\.ipynb|(?=#))#?([^)]*)\)", prose(notebook)):
             there = posixpath.normpath(f"{path}/../{file}") if file else path
-            words = re.findall("^#+ (.*)", re.sub("[`*]", "", prose(files[there])), re.M)
-            assert unquote(heading) in ["", *(w.replace(" ", "-") for w in words)], (path, there)
+            cells = [f"cell-id={cell.id}" for cell in files[there].cells]
+            anchors = cells if file else re.findall('<div id="(.*)">', prose(notebook))
+            assert anchor in ["", *anchors], (path, there)
             count += 1
     assert count > 100

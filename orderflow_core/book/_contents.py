@@ -5,32 +5,28 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import quote
 
 import yaml
 from docutils.nodes import make_id
 
 _CODE = re.compile(r"^```.*?^```$", re.M | re.S)
 _LANDMARK = re.compile(
-    r"^(?:#+ (?P<heading>.*)|:::\{exercise\} *(?P<exercise>.*)"
-    r"|\((?P<label>[\w-]+)\)=(?:(?=\s+#+ (?P<next>.*)))?|:(?:label|name): *(?P<option>\S+))$",
+    r"^(?:#+ (?P<heading>.+)|:::\{exercise\} *(?P<exercise>.*)"
+    r"|\((?P<label>[\w-]+)\)=|:(?:label|name): *(?P<option>\S+))$",
     re.M,
 )
 
 
 @dataclass(frozen=True)
 class Place:
-    """Where a link leads: a page, the anchor there on the site, and the nearest heading."""
+    """Where a link leads: a page, and an anchor on it."""
 
     page: Path
     anchor: str = ""
-    heading: str = ""
 
     @property
-    def jupyter_fragment(self) -> str:
-        """Jupyter keeps no labels, but gives each heading an anchor made of its words."""
-        words = re.sub(r"[`*]", "", self.heading).replace(" ", "-")
-        return f"#{quote(words, safe=':,')}" if words else ""
+    def fragment(self) -> str:
+        return f"#{self.anchor}" if self.anchor else ""
 
 
 class Contents:
@@ -67,15 +63,13 @@ class Contents:
     def _read(self, page: Path) -> None:
         before = sum(map(len, self.exercises.values()))
         exercises = self.exercises[page] = []
-        self._places[page, ""], heading = Place(page), ""
+        self._places[page, ""] = Place(page)
         for found in _LANDMARK.finditer(_CODE.sub("", page.read_text(encoding="utf-8"))):
-            if found["heading"]:
-                heading = found["heading"]
-                slug = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
-                self._places.setdefault((page, slug), Place(page, make_id(heading), heading))
-            elif found["exercise"] is not None:
-                heading = f"Exercise {before + len(exercises) + 1}: {found['exercise']}".strip(": ")
-                exercises.append(heading)
+            if heading := found["heading"]:
+                slug = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")  # As MyST does.
+                self._places[page, slug] = Place(page, make_id(heading))
+            elif label := found["label"] or found["option"]:
+                self._places[None, label] = Place(page, make_id(label))
             else:
-                label = found["label"] or found["option"]
-                self._places[None, label] = Place(page, make_id(label), found["next"] or heading)
+                number = before + len(exercises) + 1
+                exercises.append(f"Exercise {number}: {found['exercise']}".removesuffix(": "))

@@ -1,5 +1,6 @@
 """Chapters as .ipynb files that read well in any Jupyter, with or without the solutions."""
 
+import copy
 import os
 import posixpath
 import re
@@ -9,20 +10,13 @@ from importlib import metadata
 from pathlib import Path
 from urllib.parse import quote, urljoin
 
-import jupytext
 import nbformat
 from nbformat import NotebookNode
 
 from ._contents import Contents, Place
+from ._plain import has_cells, plain_notebook
 
 _TEACHERS = "chapters/reference/homework.md"
-_SOLUTION = re.compile(r"^:::\{solution-start\} *(\S*).*?^:::\{solution-end\}\n:::$", re.M | re.S)
-_EXERCISE = re.compile(r"^:::\{exercise\} *([^\n]*)\n(?::label: *(\S*))?.*?^:::$", re.M | re.S)
-_EMPTY_CELL = "\n\n```{code-cell} ipython3\n```"
-_PLAIN = [
-    (r"^:::\{admonition\} *(.*)", r"**\1**\n"),
-    (r"^(:::.*|:(label|class|name): .*|\([\w-]+\)=)$\n?", ""),
-]
 _LINK = re.compile(r"\[([^\]]+)\]\((?!http)([^)\s]*(?:\.md|#)[^)\s]*)\)")
 _DOWNLOAD = re.compile(r'<a href="(?!http)([^"]*)"[^>]*>([^<]*)</a>')
 _INSTALL = """\
@@ -89,29 +83,23 @@ class Course:
 
     def notebook(self, page: Path, solutions: bool, alone: bool = False) -> NotebookNode:
         """See `as_notebook`."""
-        text = _with_exercises(page, self.contents.exercises[page], solutions)
-        if is_notebook(page):
-            notebook: NotebookNode = jupytext.reads(text, "md:myst")
-            del notebook.metadata["jupytext"]
-            cells = [_install_cell(self.site)]
-        else:
-            notebook, cells = nbformat.v4.new_notebook(), []
-            notebook.cells = list(map(nbformat.v4.new_markdown_cell, re.split("\n(?=## )", text)))
+        notebook = copy.deepcopy(self._plain(page, solutions))
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
-                for pattern, replacement in _PLAIN:
-                    cell.source = re.sub(pattern, replacement, cell.source, flags=re.M)
                 cell.source = self._linked(cell.source, page, solutions, alone)
-            # The site folds what such a cell prints. A notebook cannot, so it leaves the cell out.
-            dropped = "remove-input" in cell.metadata.get("tags", [])
-            if not dropped and (cell.cell_type == "code" or cell.source.strip()):
-                cells.append(cell)
-        for number, cell in enumerate(cells):
-            cell.id = f"cell-{number}"
-            if "hide-input" in cell.metadata.get("tags", []):
-                cell.metadata["jupyter"] = {"source_hidden": True}
-        notebook.cells = cells
+        if is_notebook(page):
+            notebook.cells.insert(0, _install_cell(self.site))
         return notebook
+
+    def _plain(self, page: Path, solutions: bool) -> NotebookNode:
+        exercises = tuple(self.contents.exercises[page])
+        return plain_notebook(page.read_text(encoding="utf-8"), exercises, solutions)
+
+    def _cell(self, place: Place, solutions: bool) -> str:
+        """In a notebook that it has only just opened, JupyterLab finds a cell but no anchor."""
+        cells = self._plain(place.page, solutions).cells if place.anchor else []
+        ids = [cell.id for cell in cells if f'<div id="{place.anchor}">' in cell.source]
+        return f"#cell-id={ids[0]}" if ids else ""
 
     def _source(self, page: Path) -> str:
         return page.relative_to(self.contents.root).as_posix()
@@ -125,18 +113,19 @@ class Course:
 
     def _on_site(self, place: Place) -> str:
         address = f"{self.site}/{quote(self._source(place.page).removesuffix('.md'))}.html"
-        return address + f"#{place.anchor}" * bool(place.anchor) if self.site else ""
+        return address + place.fragment if self.site else ""
 
     def _linked(self, text: str, page: Path, solutions: bool, alone: bool) -> str:
         """`text`, with links that work from a notebook. One with nowhere to go keeps its words."""
 
         def address(place: Place) -> str:
-            if place.page == page and place.heading:
-                return place.jupyter_fragment
+            if place.page == page and place.anchor:
+                return place.fragment
             here, there = self._path(page, solutions), self._path(place.page, solutions)
             if (alone and self.site) or not (here and there):
                 return self._on_site(place)
-            return quote(posixpath.relpath(there, posixpath.dirname(here))) + place.jupyter_fragment
+            file = quote(posixpath.relpath(there, posixpath.dirname(here)))
+            return file + self._cell(place, solutions)
 
         def link(found: re.Match[str]) -> str:
             place = self.contents.find(found[2], page)
@@ -149,27 +138,11 @@ class Course:
         return _DOWNLOAD.sub(download, _LINK.sub(link, text))
 
 
-def _with_exercises(page: Path, headings: list[str], solutions: bool) -> str:
-    """The page's text, with its exercises under `headings` and their solutions last or gone."""
-    text = page.read_text(encoding="utf-8")
-    by_label, unused = dict[str, str](), iter(headings)
-
-    def ask(found: re.Match[str]) -> str:
-        heading = by_label[found[2]] = next(unused, "Exercise")
-        return f"### {heading}\n\n" + found[0].partition("\n")[2] + _EMPTY_CELL
-
-    asked = _EXERCISE.sub(ask, _SOLUTION.sub("", text))
-    answers = [
-        f"### Solution to {by_label.get(found[1], found[1])}\n\n{found[0]}"
-        for found in _SOLUTION.finditer(text)
-    ]
-    return "\n\n".join([asked, "## Solutions", *answers]) if solutions and answers else asked
-
-
 def _install_cell(site: str) -> NotebookNode:
     version = tuple(map(int, metadata.version("orderflow-core").split(".")[:2]))
     source = _INSTALL.format(version=version, wheel=wheel_name(), site=site)
-    cell: NotebookNode = nbformat.v4.new_code_cell(source, metadata={"tags": ["hide-input"]})
+    folded = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
+    cell: NotebookNode = nbformat.v4.new_code_cell(source, metadata=folded, id="cell-0")
     return cell
 
 
@@ -180,7 +153,7 @@ def wheel_name() -> str:
 
 def is_notebook(page: Path) -> bool:
     """Whether a Markdown page has cells to run."""
-    return page.suffix == ".md" and page.read_text(encoding="utf-8").startswith("---\njupytext:")
+    return page.suffix == ".md" and has_cells(page.read_text(encoding="utf-8"))
 
 
 if __name__ == "__main__":  # `make handouts`
