@@ -1,0 +1,135 @@
+"""Tables with a row for each student, as spreadsheets open and save them."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from .questions import COLUMNS
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+# The homework's own files, hidden files, and a spreadsheet's locks.
+_NOT_ANSWERS = re.compile(r"(trades|key|marks(-\d+)?)\.csv|questions\.txt|(\.|~\$).*")
+_Cells = list[list[str]]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One student's cells by column. `overflows` if some of them lie under no heading."""
+
+    place: str
+    cells: dict[str, str]
+    overflows: bool
+
+    @property
+    def student(self) -> str:
+        return re.sub(r"^'(?=[-=+@])", "", self.cells["student"])  # Undoes `as_csv`.
+
+
+def identity(name: str) -> str:
+    """What is left of a name when a keyboard or a spreadsheet has had its way with it."""
+    name = " ".join(unicodedata.normalize("NFKC", name).casefold().replace("’", "'").split())
+    name = name.lstrip("'")
+    return str(int(name)) if name.isdecimal() else name  # A spreadsheet saves 007 as 7.
+
+
+def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """Rows that begin with a name, for a spreadsheet to open.
+
+    An apostrophe stops it from running a name as a formula, and the byte-order mark makes it
+    read accents correctly.
+    """
+    text = io.StringIO()
+    safe = ([re.sub(r"^(?=[-=+@])", "'", str(name)), *rest] for name, *rest in rows)
+    csv.writer(text).writerows([header, *safe])
+    return text.getvalue().encode("utf-8-sig")
+
+
+def read_answers(path: Path) -> tuple[list[Row], list[str]]:
+    """The rows of a file or of a folder's files, and the faults of those that cannot be read."""
+    if not path.exists():
+        raise FileNotFoundError(f"there are no answers at {path.absolute()}")
+    if not path.is_dir():
+        return read_rows(path), []
+    rows, faults = [], []
+    for file in sorted(path.rglob("*")):
+        parts = file.relative_to(path).parts
+        if file.is_dir() or any(map(_NOT_ANSWERS.fullmatch, parts)):
+            continue
+        try:
+            if file.suffix.lower() not in _TABLES:
+                raise ValueError(f"{file} is neither a CSV file nor a workbook")
+            rows += [replace(r, place="/".join([*parts[:-1], r.place])) for r in read_rows(file)]
+        except (ValueError, OSError) as error:
+            faults.append(f"Not read: {error}.")
+    return rows, faults
+
+
+def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
+    """The rows under the header that names `columns`. Titles and other columns are ignored."""
+    data = path.read_bytes()
+    workbook = data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+    headed = [
+        (cells, line, names)
+        for cells in (_sheets(data, path) if workbook else _splits(data, path))
+        for line, row in enumerate(cells, start=1)
+        if "student" in (names := [cell.strip().casefold() for cell in row])
+    ]
+    whole = [found for found in headed if set(columns) <= set(found[2])]
+    if not whole:
+        names = max((found[2] for found in headed), key=len, default=[])
+        raise ValueError(
+            f"{path} has no column named {', '.join(c for c in columns if c not in names)}; "
+            f"its header must name {', '.join(columns)}"
+        )
+    cells, first, names = whole[0]
+    if any(other is not cells for other, _, _ in whole):
+        raise ValueError(f"{path} has several sheets of answers; keep one of them")
+    if twice := [column for column in columns if names.count(column) > 1]:
+        raise ValueError(f"{path} has more than one column named {twice[0]}; keep one of them")
+    headers, rows = {line for _, line, _ in whole}, []
+    for line, row in enumerate(cells[first:], start=first + 1):
+        row = [cell.strip() for cell in row] + [""] * len(names)
+        if any(row) and line not in headers:  # Pasting files together repeats the header.
+            # A decimal comma in a file of commas pushes the later cells out of their columns.
+            last = max(i for i, name in enumerate(names) if name)
+            named = {column: row[names.index(column)] for column in columns}
+            rows.append(Row(f"{path.name}, row {line}", named, any(row[last + 1 :])))
+    return rows
+
+
+def _sheets(data: bytes, path: Path) -> list[_Cells]:
+    import fastexcel
+
+    try:
+        book = fastexcel.read_excel(data)
+        sheets = [
+            book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+            for name in book.sheet_names
+        ]
+    except fastexcel.FastExcelError as error:
+        raise ValueError(f"{path} is not a workbook that can be read; save it as CSV") from error
+    return [[[cell or "" for cell in row] for row in sheet.rows()] for sheet in sheets]
+
+
+def _splits(data: bytes, path: Path) -> Iterator[_Cells]:
+    """The text cut at each likely separator. Only the right one will reveal the header."""
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if wide else "utf-8")
+    except UnicodeError:
+        text = data.decode("cp1252", "replace")  # What Excel calls plain CSV, in the West.
+    text = text.replace("\ufeff", "")
+    for separator in ",;\t|":
+        lines = io.StringIO(text, newline=None).readlines()
+        try:  # Line by line, or a stray quotation mark would swallow the rows below it.
+            yield [
+                next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+                for line in lines
+            ]
+        except csv.Error as error:
+            raise ValueError(f"{path} is not a table of text: {error}") from None
