@@ -34,11 +34,18 @@ def plain_measure(n: int) -> object:
 
 
 def simulate() -> None:
-    for n, target in [(1, "≥ 4"), (5, "≥ 8"), (50, "≥ 8")]:
-        tuned = partial(of.FixedNModel(SIZES, n).simulate, STEPS, rng=0)
-        ratio(f"plain loop / simulate, N = {n}", target, partial(plain.fixed_n, n, STEPS), tuned)
-    tuned = partial(of.LambdaModel(SIZES, 0.3).simulate, STEPS, rng=0)
-    ratio("plain loop / simulate, λ = 0.3", "≥ 9", partial(plain.arrivals, 0.3, STEPS), tuned)
+    cases = [
+        (f"N = {n}", target, partial(plain.fixed_n, n), of.FixedNModel(SIZES, n))
+        for n, target in [(1, "≥ 4"), (5, "≥ 8"), (50, "≥ 8")]
+    ]
+    cases.append(("λ = 0.3", "≥ 9", partial(plain.arrivals, 0.3), of.LambdaModel(SIZES, 0.3)))
+    for name, target, loop, model in cases:
+        ratio(
+            f"plain loop / simulate, {name}",
+            target if _has_fast_deposit() else "",  # The targets are for a processor with pdep.
+            partial(loop, STEPS),
+            partial(model.simulate, STEPS, rng=0),
+        )
 
 
 def portable() -> None:

@@ -22,9 +22,12 @@ def seconds(*calls: Task, repeats: int = 9) -> list[float]:
 
 
 def show(name: str, value: float, target: str, detail: str = "") -> None:
-    bound = float(target[2:].split()[0])
-    met = value >= bound if target[0] == "≥" else value <= bound
-    print(f"{name:<52}{value:8.2f}  {target:<9}{'met' if met else 'MISSED':<8}{detail}", flush=True)
+    """Print a figure beside its target, such as "≥ 8", or beside none if that is empty."""
+    verdict = ""
+    if target:
+        bound = float(target[2:].split()[0])
+        verdict = "met" if (value >= bound if target[0] == "≥" else value <= bound) else "MISSED"
+    print(f"{name:<52}{value:8.2f}  {target:<9}{verdict:<8}{detail}", flush=True)
 
 
 def ratio(name: str, target: str, slow: Task, fast: Task, repeats: int = 9) -> None:

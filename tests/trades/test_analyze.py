@@ -177,11 +177,12 @@ def test_no_alpha_without_a_power_law(law, why):
     assert why in " ".join(report.notes)
 
 
-@pytest.mark.parametrize("traders", [40, 1000])
-def test_traders_who_toss_biased_coins_do_not_pass_the_direct_test(traders):
+@pytest.mark.parametrize(("traders", "steps"), [(40, 10**5), (2000, 10**6)])
+def test_traders_who_toss_biased_coins_do_not_pass_the_direct_test(traders, steps):
+    # Among 2,000, enough pass as splitters by luck for their runs to look like a power law.
     rng, found = np.random.default_rng(7), []
     for _ in range(20):
-        trader, chance = rng.integers(traders, size=100_000), rng.uniform(0.05, 0.95, traders)
+        trader, chance = rng.integers(traders, size=steps), rng.random(traders)
         sign = np.where(rng.random(trader.size) < chance[trader], 1, -1)
         found.append(analyze(sign=sign, trader=trader))
     # The test's level is 1%, so about that share of the traders pass by luck.
