@@ -155,7 +155,7 @@ class FixedNModel(_Model):
     Parameters
     ----------
     sizes
-        The law of the length of a new order.
+        The law of the length of a new metaorder.
     n
         The number of metaorders, up to a million.
     weights
@@ -232,7 +232,7 @@ class LambdaModel(_Model):
     Parameters
     ----------
     sizes
-        The law of the length of a new order.
+        The law of the length of a new metaorder.
     rate
         λ, between 0 and 1. From the critical rate 1/L̄ upwards the model runs, with a warning.
     burn_in
