@@ -142,6 +142,7 @@ def read(
         aside = Log(given=log.given)  # What is dropped from the quotes is not a fill.
         standing = _gather(quotes, options.for_quotes(whole.symbols), aside)
         log.notes += [note for note in aside.notes if note not in log.notes]
+        log.tallies["Quotes of other symbols skipped"] += aside.dropped["another symbol"]
         fills = quoted(whole, standing, log)
     with blame(whole.name):
         fills = signed(fills, infer, log)

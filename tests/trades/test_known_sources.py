@@ -129,6 +129,16 @@ def test_an_empty_last_cell_is_told_from_a_lost_one(file, cell):
         read(file(f"{text}S,{cell}\n"))
 
 
+def test_a_null_in_a_row_whose_last_cell_is_empty(file):
+    assert read(file("side,note,size\nB,a\0b,\nS,c,1\n")).signs.tolist() == [1, -1]
+
+
+def test_a_total_does_not_hide_the_times_and_become_a_fill(file):
+    text = (THIRD / "quotes-as-rows.csv").read_text(encoding="utf-8") + "Total,,20.04,27\n"
+    t = read(file(text), infer="lee-ready")
+    assert (t.signs.tolist(), "time" in t.table) == ([1, -1], True)
+
+
 def test_a_bad_date_is_given_its_own_line(file):
     with pytest.raises(ValueError, match="line 5, column 'date'"):
         read(file("date,time,side\n" + "2024-03-01,9:30:00,B\n" * 3 + "2024-03-41,9:30:00,B\n"))

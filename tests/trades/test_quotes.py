@@ -73,6 +73,16 @@ def test_wrds(file):
     assert "Of the fills that have a quote, 100% are at the bid or the ask." in t.notes
 
 
+def test_the_older_names_and_another_symbols_quotes():
+    fills = stamped(FILLS).rename({"TR_CORR": "CORR", "TR_SCOND": "COND"})
+    auction = fills.head(1).with_columns(COND=pl.lit("O"))
+    quotes = stamped(QUOTES).rename({"ASK": "OFR", "ASKSIZ": "OFRSIZ"})
+    other = quotes.with_columns(pl.col("BID", "OFR") * 2, SYM_ROOT=pl.lit("B"))
+    t = signed(pl.concat([auction, fills]), pl.concat([quotes, other]))
+    assert (t.table.select(TRUTH.columns).rows(), sum(t.dropped.values())) == (TRUTH.rows(), 1)
+    assert f"Quotes of other symbols skipped: {other.height:,}." in t.notes
+
+
 def test_nyse(file):
     def write(frame, day, kind):
         rows = stamped(frame.filter(DATE=day).drop("DATE"), "%H%M%S%9f").rename(NYSE, strict=False)

@@ -12,7 +12,7 @@ import polars as pl
 from .._messages import Log, count, flag, show
 from .sheets import trim
 
-_REMARK = r"(?i)^\s*(#|```|\x1a|(grand |sub)?totals?\b|sum\b|summe\b|gesamt)"
+REMARK = r"(?i)^\s*(#|```|\x1a|(grand |sub)?totals?\b|sum\b|summe\b|gesamt)"
 # What a spreadsheet writes in place of a value, such as ########, #N/A or #VALUE!.
 _CELL_ERROR = r"^\s*#(#+|N/?[AVD]|[A-Z/0]+[!?])\s*$"
 
@@ -38,7 +38,7 @@ class Rows:
         if table is None:
             table = self._careful(columns)
         if table["first"].dtype == pl.String:
-            remark = table["first"].str.contains(_REMARK).fill_null(False)
+            remark = table["first"].str.contains(REMARK).fill_null(False)
             if remark.any():
                 remark &= ~table["first"].str.contains(_CELL_ERROR)
                 # A trader may be called Total, but then the row has a side and a time of its own.
@@ -104,7 +104,10 @@ class Rows:
         if self.quoted:
             line = line.str.replace_all('"[^"]*"', "")
         whole = lines.select(line.str.count_matches(self.separator, literal=True) >= width - 1)
-        found = whole.collect().to_series()
+        try:
+            found = whole.collect().to_series()
+        except pl.exceptions.PolarsError:  # A line holds the null that was to keep it in one piece.
+            return False
         return len(found) == len(blank) and (found | blank).all()
 
     def _type(self, position: int, columns: Mapping[str, int]) -> pl.DataType:
@@ -135,7 +138,7 @@ class Rows:
                 self.log.tallies["Blank rows skipped"] += 1
             elif len(cells) >= width and not "".join(cells[width:]).strip():
                 yield [row, *(cells[position] for position in positions)]
-            elif re.match(_REMARK, cells[0]):
+            elif re.match(REMARK, cells[0]):
                 self.log.tallies["Comments and totals skipped"] += 1
             else:
                 raise ValueError(

@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from .._messages import Log, flag, show, show_all
 from .._options import ROLES, Options
+from ..files.rows import REMARK
 from ..files.sheets import SAMPLE_ROWS, UNUSED, Sheet
 from .names import KINDS, KNOWN, find, key, usual_columns
 from .sides import is_side
@@ -123,7 +124,8 @@ def handle(names: Sequence[str], at: int) -> str:
 
 def _unnamed_time(free: list[int], sheet: Sheet, log: Log) -> dict[str, int]:
     """Take a column of stamps that run in order. Point to any that are less certain."""
-    cells = {i: [row[i].strip() for row in sheet.sample if row[i].strip()] for i in free}
+    rows = [row for row in sheet.sample if not re.match(REMARK, row[0])]
+    cells = {i: [row[i].strip() for row in rows if row[i].strip()] for i in free}
     stamps = [i for i in free if cells[i] and all(re.match(_STAMP, cell) for cell in cells[i])]
     epochs = [i for i in free if cells[i] and all(re.fullmatch(_EPOCH, cell) for cell in cells[i])]
     first = cells[stamps[0]] if len(stamps) == 1 else []
@@ -139,7 +141,7 @@ def _unnamed_time(free: list[int], sheet: Sheet, log: Log) -> dict[str, int]:
 
 
 def _point_to_a_side(free: list[int], size: int | None, sheet: Sheet, log: Log) -> None:
-    """Whose side it is cannot be seen, so such a column is named and not taken."""
+    """Refuse, naming a column that looks like a side. It is not used, as it may be the maker's."""
     for i in free if size is None else [*free, size]:
         cells = {row[i].strip() for row in sheet.sample} - {""}
         negative = {cell.startswith(("-", "−")) for cell in cells}

@@ -20,7 +20,7 @@ _TIME = "time timem"  # Every row has the consolidated tape's stamp. Not all hav
 
 def _with_clock(cells: pl.DataFrame) -> pl.DataFrame:
     """NYSE writes 09:30:01.000000123 as 093001000000123."""
-    if "time" not in cells or not trim(cells["time"].head(1)).str.contains(r"^\d{14,15}$").all():
+    if "time" not in cells or not trim(cells["time"].head(1)).str.contains(r"^\d{14,15}$").any():
         return cells
     digits = codes(cells["time"], "a time in the form HHMMSS and nine more digits", 0, 24 * 10**13)
     hours, minutes = digits // (10**4 * SECOND), digits // (100 * SECOND) % 100

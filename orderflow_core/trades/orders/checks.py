@@ -27,7 +27,7 @@ LARGE_JUMP = 0.2  # One instrument may follow another. A smaller jump may be jus
 _WIDEST_SPREAD = 0.7  # Between buys and sells, as when the bid is one tick and the ask two.
 # Rows are snapshots if this many come one interval after the last, and nearly all after whole ones.
 MANY_INTERVALS, NEARLY_ALL = 25, 0.95
-_ENOUGH = 50_000  # Rows that show how prices move.
+_ENOUGH = 50_000  # This many rows show how prices move, so no more are examined.
 _INSTRUMENT = (  # Unless the name is of a quantity, such as "contracts" or "market value".
     r"^(?!.*((contract|second)s$|size|qty|value|amount|fee|cap$))"
     r"(sec|.*(symbol|ticker|instr|secid|isin|cusip|market|"
@@ -113,7 +113,8 @@ def _price_gap(table: pl.DataFrame, cells: pl.Series) -> tuple[int, float]:
         prices=pl.col("price").n_unique(),
         labels=label.n_unique(),
     ).row(0)
-    # A quote or a rounded price has few prices to each value. A side has the spread as its gap.
+    # Two harmless kinds of column also part the prices. One is a rounded copy of the price, which
+    # has hardly more prices than values. The other repeats the side, so its jump is the spread.
     sided = "sign" in rows and rows.n_unique(["label", "sign"]) == labels == 2
     sided |= all(is_side(value, words_only=True) for value in rows["label"].head(20))
     if (

@@ -48,7 +48,7 @@ def _suspects(
 
 
 def _without_prices(cells: pl.Series, table: pl.DataFrame) -> tuple[list[str], bool]:
-    """Values whose rows all lack a price or a serial number, and whether that is a trade's."""
+    """Values whose rows all lack a price or a serial number, and whether a fill must have one."""
     for column in table.select(pl.col(r"^(price|id|\?.*)$")):
         is_price = column.name == "price"
         has = column.fill_null(0) != 0 if is_price else column.is_not_null()
@@ -67,7 +67,9 @@ def _against_prices(cells: pl.Series, table: pl.DataFrame) -> list[str]:
     """Buys are dearer than sells among fills, and cheaper among limit orders. Are there both?"""
     if not {"price", "sign"} <= {*table.columns}:
         return []
-    turn = pl.col("price").diff() * pl.col("sign").diff()  # A trend cannot bias this.
+    # Positive if the price rises from a sell to a buy, or falls from a buy to a sell. The two
+    # kinds of turn alternate, so a trend in the price favours neither answer.
+    turn = pl.col("price").diff() * pl.col("sign").diff()
     rows = table.select("price", "sign", label=cells).head(200_000)
     turns = rows.group_by("label").agg(agree=(turn > 0).sum(), differ=(turn < 0).sum())
     dearer = {

@@ -79,7 +79,10 @@ def note_repeats(table: pl.DataFrame, unused: Mapping[str, pl.Series], log: Log)
 
 
 def _note_some_legs(rows: pl.DataFrame, log: Log) -> None:
-    """Too few pairs for `one_leg`, whose makers' rows may then be all that is known of a fill."""
+    """Warn if only some fills are listed for both parties.
+
+    `one_leg` cannot mend these, since a maker's row may be the only record of its fill.
+    """
     both = rows.group_by(pl.col("^(id|price|size)$")).agg(pl.col("sign").n_unique())["sign"] == 2
     if 100 * both.sum() > len(both) and 3 * rows["id"].n_unique() > rows.height:
         log.note(

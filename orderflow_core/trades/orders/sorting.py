@@ -9,7 +9,7 @@ from ..layouts.times import DAY, DURATION, SECOND
 from .quotes import carry_quotes
 from .repeats import without_repeats
 
-_MANY = 20  # Fewer rows out of order show nothing.
+_MANY = 20  # With fewer rows out of order than this, there is too little evidence to warn.
 SHUFFLED = 3  # If sorting makes prices jump this many times as far, it has mixed two series.
 
 
@@ -60,11 +60,13 @@ def _in_time_order(table: pl.DataFrame, log: Log) -> pl.DataFrame:
     if not late.any():
         return table
     ordered = table.sort(_clock(table), maintain_order=True)
-    _doubt(table, ordered, late, log)
+    _warn_of_disorder(table, ordered, late, log)
     return ordered
 
 
-def _doubt(table: pl.DataFrame, ordered: pl.DataFrame, late: pl.Series, log: Log) -> None:
+def _warn_of_disorder(
+    table: pl.DataFrame, ordered: pl.DataFrame, late: pl.Series, log: Log
+) -> None:
     """Warn if sorting has hidden why the clock went back."""
     if late.sum() < _MANY:
         return
