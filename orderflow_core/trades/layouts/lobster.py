@@ -87,6 +87,6 @@ LIKE_LOBSTER = replace(
     matches=_is_alike,
     shape="",
     positions={},
-    doubt="Warning: the columns look like LOBSTER's, so only types 4 and 5 are trades. If they "
+    doubt="Warning: the columns look like LOBSTER's, so only types 4 and 5 are fills. If they "
     f"are not, set {flag('format')} to 'table'.",
 )
