@@ -176,6 +176,9 @@ SAVED = {
     "percent": text(ANSWERS).replace("0.24", "24%").encode(),
     "title": text([["Homework 1"], [], *ANSWERS, [""] * 7]).encode(),
     "other columns": text([["note", *row[::-1]] for row in ANSWERS]).encode(),
+    "long notes": text([["One,\ntwo", *row] for row in ANSWERS]).encode(),
+    "stray quote": f'"Homework 1\n{text(ANSWERS)}'.encode(),
+    "full width": text(ANSWERS).replace("0.62", "０.６２").encode(),
     "workbook": workbook([["Homework 1"], *ANSWERS]),
     "folder": {f"{i}.csv": text([ANSWERS[0], ANSWERS[i]]).encode() for i in (1, 2, 3)},
 }
@@ -209,8 +212,8 @@ def test_problems_are_reported(line, total, message, mark):
 
 
 def test_a_file_that_is_not_answers_is_named(mark):
-    with pytest.raises(ValueError, match=r"a\.csv has no column named share, alpha"):
-        mark(b"student,gamma,splitters,length,story\n")
+    with pytest.raises(ValueError, match=r"a\.csv has no column named student, share, alpha;"):
+        mark(b"name,gamma,splitters,length,story\n")
     marks, words = mark({"a.csv": SAVED["plain"], "scan.pdf": b"%PDF", "~$lock.xlsx": b""})
     assert marks == MARKS
     assert re.findall(r"Not read: .*/(\S+)", words) == ["scan.pdf"]

@@ -3,6 +3,7 @@
 import math
 import re
 import textwrap
+import unicodedata
 from dataclasses import dataclass
 
 from .markets import ALPHAS, LAGS, SCALES, STORIES, TRADES
@@ -23,7 +24,8 @@ class Question:
 
     def read(self, cell: str) -> float | str:
         """The answer in a cell. Raises ValueError, with what was expected, if there is none."""
-        text = cell.strip().lstrip("'").rstrip(".").casefold().replace("−", "-")
+        text = unicodedata.normalize("NFKC", cell)  # Some keyboards type full-width digits.
+        text = text.strip().lstrip("'").rstrip(".").casefold().replace("−", "-")
         if self.name == "story":
             if text not in _STORIES:
                 raise ValueError("splitting, herding or impostor")
@@ -49,7 +51,7 @@ class Question:
 
 
 # The first two are measured on the student's own file, so their tolerances allow only for
-# rounding. Those of length and alpha hold about 95% of the errors of the worked solution.
+# rounding. Those of length and alpha hold at least 95% of the errors of the worked solution.
 QUESTIONS = (
     Question(
         "gamma", 1, 0.01,
@@ -75,7 +77,8 @@ QUESTIONS = (
     Question(
         "alpha", 2, 0.15,
         f"What is the true alpha of the power law? It lies between {ALPHAS[0]} and {ALPHAS[1]}. "
-        'Write "none" if there is no power law.',
+        "Not every way of measuring it is precise enough, so think about which to use, and on "
+        'whose trades. Write "none" if there is no power law.',
     ),
 )  # fmt: skip
 COLUMNS = ("student", *(question.name for question in QUESTIONS))
@@ -101,11 +104,11 @@ who follow it, as a metaorder is by its pieces, and a new one then takes its pla
 
 One of three stories is true of your market.
 
-    splitting  The lengths of metaorders follow a power law.
-               Those of waves are geometric.
-    herding    The lengths of waves follow a power law.
-               Those of metaorders are geometric.
-    impostor   Both are geometric, so the memory is short.
+- splitting: The lengths of metaorders follow a power law. Those of waves are geometric.
+
+- herding: The lengths of waves follow a power law. Those of metaorders are geometric.
+
+- impostor: Both are geometric, so the memory is short.
 
 Where metaorders are geometric, each splitter has a mean length of its own.
 

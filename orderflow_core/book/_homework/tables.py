@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from .questions import COLUMNS
@@ -73,17 +74,17 @@ def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
     """The rows under the header that names `columns`. Titles and other columns are ignored."""
     data = path.read_bytes()
     workbook = data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
-    headed = [
-        (cells, line, names)
-        for cells in (_sheets(data, path) if workbook else _splits(data, path))
+    lines = [
+        (cells, line, [cell.strip().casefold() for cell in row])
+        for cells in (_sheets(data, path) if workbook else _splits(data))
         for line, row in enumerate(cells, start=1)
-        if "student" in (names := [cell.strip().casefold() for cell in row])
     ]
-    whole = [found for found in headed if set(columns) <= set(found[2])]
+    whole = [found for found in lines if set(columns) <= set(found[2])]
     if not whole:
-        names = max((found[2] for found in headed), key=len, default=[])
+        lacking = [[c for c in columns if c not in names] for _, _, names in lines]
+        fewest = min([list(columns), *lacking], key=len)
         raise ValueError(
-            f"{path} has no column named {', '.join(c for c in columns if c not in names)}; "
+            f"{path} has no column named {', '.join(fewest)}; "
             f"its header must name {', '.join(columns)}"
         )
     cells, first, names = whole[0]
@@ -116,20 +117,17 @@ def _sheets(data: bytes, path: Path) -> list[_Cells]:
     return [[[cell or "" for cell in row] for row in sheet.rows()] for sheet in sheets]
 
 
-def _splits(data: bytes, path: Path) -> Iterator[_Cells]:
+def _splits(data: bytes) -> Iterator[_Cells]:
     """The text cut at each likely separator. Only the right one will reveal the header."""
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = data.decode("utf-16" if wide else "utf-8")
     except UnicodeError:
         text = data.decode("cp1252", "replace")  # What Excel calls plain CSV, in the West.
-    text = text.replace("\ufeff", "")
+    lines = io.StringIO(text.replace("\ufeff", ""), newline=None).readlines()
     for separator in ",;\t|":
-        lines = io.StringIO(text, newline=None).readlines()
-        try:  # Line by line, or a stray quotation mark would swallow the rows below it.
-            yield [
-                next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-                for line in lines
-            ]
-        except csv.Error as error:
-            raise ValueError(f"{path} is not a table of text: {error}") from None
+        split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+        try:
+            yield list(split(lines, strict=True))
+        except csv.Error:  # A stray quotation mark must not swallow the rows below it.
+            yield [next(split([line[: csv.field_size_limit()]])) for line in lines]
