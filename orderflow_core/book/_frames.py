@@ -1,7 +1,5 @@
 """Turning slider values into pictures whose axes do not move."""
 
-import base64
-import io
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,14 +7,14 @@ from typing import Any, TypeAlias
 from unittest.mock import patch
 
 import matplotlib.pyplot as plt
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+
+from ._pictures import PIXELS, data_uri, render
 
 Values: TypeAlias = Mapping[str, Any]
-WIDTH = 540  # Of a figure on the page, in CSS pixels. Pictures have twice as many.
+WIDTH = 540  # Of a figure on the page, in CSS pixels.
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,21 +61,14 @@ class Frames:
             self.boxes = [axes.get_position(original=True) for axes in figure.axes]
 
     def picture(self, values: Values) -> str:
-        """The picture as a data URI. A palette makes it a third of the size."""
+        """The picture as a data URI."""
         with self._figure(values) as figure:
             if len(figure.axes) == len(self.boxes):
                 self._set_limits(figure)
                 figure.set_layout_engine("none")
                 for axes, box in zip(figure.axes, self.boxes, strict=True):
                     axes.set_position(box)
-            pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
-        image, png = Image.frombytes("RGBA", size, pixels).convert("RGB"), io.BytesIO()
-        image = image.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-        palette = np.reshape(image.getpalette() or [], (-1, 3))
-        palette[palette.min(axis=1) >= 252] = 255  # It averages the paper with the palest edges.
-        image.putpalette(palette.ravel().tolist())
-        image.save(png, "png")
-        return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+            return data_uri(render(figure))
 
     def _set_limits(self, figure: Figure) -> None:
         for (i, name), limits in self.limits.items():
@@ -109,7 +100,7 @@ class Frames:
                     "draw must return a matplotlib figure, leave one open or call plt.show(), "
                     f"but made none for {dict(values)}"
                 )
-            result.set_dpi(2 * WIDTH / result.get_figwidth())
+            result.set_dpi(PIXELS / result.get_figwidth())
             yield result
         finally:
             for number in set(plt.get_fignums()) - before:

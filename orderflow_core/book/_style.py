@@ -1,12 +1,16 @@
 """One look for every figure, in Okabe and Ito's colour-blind-safe palette."""
 
+import os
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot
 import matplotlib.style
 from IPython.core.getipython import get_ipython
+from matplotlib.figure import Figure
 
+from .._progress import BUILDING_BOOK
+from ._pictures import cell_output
 from ._ticks import use_plain_ticks
 
 LOOK: dict[str, dict[str, Any]] = {
@@ -24,9 +28,11 @@ def use_style() -> None:
     """Make matplotlib draw in the book's style from now on."""
     matplotlib.style.use(Path(__file__).with_name("book.mplstyle"))
     use_plain_ticks()
-    if get_ipython() and "inline" in matplotlib.get_backend():
+    if (shell := get_ipython()) and "inline" in matplotlib.get_backend():
         from matplotlib_inline.backend_inline import set_matplotlib_formats
 
         # Twice the pixels, for dense screens. The layout is tight already, and needs no cropping.
         matplotlib.pyplot.switch_backend(matplotlib.get_backend())  # It resets the formats once.
         set_matplotlib_formats("retina", bbox_inches=None)
+        if BUILDING_BOOK in os.environ and shell.display_formatter:
+            shell.display_formatter.formatters["image/png"].for_type(Figure, cell_output)
