@@ -1,5 +1,6 @@
 """The Sphinx extension that _config.yml loads. Nothing in it is for calling."""
 
+import base64
 import hashlib
 import os
 import shutil
@@ -14,7 +15,7 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from .._progress import BUILDING_BOOK
-from . import _cells, _equations, _market, _moved
+from . import _cells, _deck, _equations, _market, _moved
 from ._build import STRICT, site_address
 from ._course import write_course
 from ._execute import ChapterError, run_chapters, say
@@ -30,19 +31,22 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("orderflow_fingerprint", "", "env")
     app.add_config_value("orderflow_equations", {}, "html")
     app.add_config_value("orderflow_moved", "", "html")
+    app.add_config_value("orderflow_lecture", "", "")
     app.connect("config-inited", _configure)
     app.connect("config-inited", _equations.find_equations)
     app.connect("env-before-read-docs", _run)
     app.connect("doctree-resolved", _cells.attach_captions)
     app.connect("doctree-resolved", _cells.join_folds)
+    app.connect("doctree-resolved", _embed_pictures)
     app.connect("doctree-resolved", _equations.link_equations)
     app.connect("html-page-context", _offer_notebook, priority=400)  # Before the theme's buttons.
     app.connect("html-page-context", _moved.add_old_anchors)
     app.connect("build-finished", _moved.write_old_pages)
     app.connect("build-finished", _write_downloads)
-    for script in ("explorer.js", *_market.SCRIPTS):
+    app.connect("build-finished", _deck.write_deck)
+    for script in ("explorer.js", *_market.SCRIPTS, "figures.js"):
         app.add_js_file(script)
-    for style in ("explorer.css", "market.css", "book.css"):
+    for style in ("explorer.css", "market.css", "book.css", "figures.css"):
         app.add_css_file(style)
     return {"parallel_read_safe": True}
 
@@ -69,6 +73,10 @@ def _configure(app: Sphinx, config: Config) -> None:
     os.environ.update({BUILDING_BOOK: "1", "NUMBA_CACHE_DIR": str(cache / "numba")})
 
     config.html_static_path.append(str(Path(__file__).with_name("static")))
+    # After a folder's own templates, whose paths are relative, and before the theme's.
+    own = sum(not Path(path).is_absolute() for path in config.templates_path)
+    config.templates_path.insert(own, str(Path(__file__).with_name("templates")))
+    config.html_context["orderflow_version"] = metadata.version("orderflow-core")
     # Thebe is off, but still adds a script that fails in the console.
     for listener in list(app.events.listeners["env-before-read-docs"]):
         if listener.handler.__name__ == "init_thebe_core":
@@ -89,6 +97,17 @@ def _run(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     if failed and os.environ.get(STRICT):
         sys.exit(1)
     say("Writing the pages")
+
+
+def _embed_pictures(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Put each figure's picture inside the page. Opened from a folder, it could not save a file."""
+    for figure in doctree.findall(nodes.figure):
+        for image in figure.findall(nodes.image):
+            path = Path(app.srcdir, image["uri"])
+            if app.builder.format == "html" and path.suffix == ".png" and path.is_file():
+                uri = f"data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}"
+                image["uri"], image["candidates"] = uri, {"?": uri}
+                image["classes"].append("no-scaled-link")
 
 
 def _offer_notebook(

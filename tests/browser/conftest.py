@@ -39,3 +39,17 @@ def open_page(browser):
     yield open_page
     for context in contexts:
         context.close()
+
+
+@pytest.fixture(scope="session")
+def axe():
+    """Lists what axe-core finds wrong with a page, as it now stands."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    def violations(page):
+        # It may not fetch the stylesheets from a folder, and needs them only for screen rotation.
+        options = {"preload": False, "resultTypes": ["violations"]}
+        found = Axe().run(page, options=options).response["violations"]
+        return [(rule["id"], node["html"][:200]) for rule in found for node in rule["nodes"]]
+
+    return violations

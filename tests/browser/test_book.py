@@ -1,6 +1,7 @@
 """The built book, opened from disk as a reader would open it."""
 
 import re
+import tomllib
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -53,7 +54,7 @@ def test_page(open_page, name):
     assert all(width >= 1080 for width in values(page, figures, "e.naturalWidth"))
 
     weight = (HTML / name).stat().st_size
-    for url in set(values(page, "a[href], img", "e.href ?? e.src")):
+    for url in set(values(page, "a[href], img:not([src^='data:'])", "e.href ?? e.src")):
         parts = urlsplit(url)
         if parts.scheme == "file":
             target = Path(unquote(parts.path))
@@ -146,9 +147,41 @@ def test_the_menu_works_on_a_phone_in_the_dark(open_page):
     assert faults == []
 
 
-def test_search(open_page):
+@pytest.mark.parametrize(
+    ("term", "chapter"),
+    [
+        ("metaorder", "01"),
+        ("market order", "01"),
+        ("limit order", "01"),
+        ("propagator", "11"),
+        ("square-root law", "11"),
+    ],
+)
+def test_search_finds_where_a_term_is_taught(open_page, term, chapter):
     page, faults = open_page(INDEX)
     page.locator(".search-button__button:visible").first.click()
-    page.keyboard.type("herding\n")
-    expect(page.locator("#search-results").get_by_text("Since 2005").first).to_be_visible()
+    page.keyboard.type(f"{term}\n")
+    expect(page.locator("#search-results")).to_contain_text("Search finished", timeout=30_000)
+    first = values(page, "#search-results li > a", "e.getAttribute('href')")[:3]
+    assert any(f"chapters/{chapter}-" in address for address in first), first
     assert faults == []
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [(name, {}) for name in SOURCES]
+    + [("chapters/02-models.html", PHONE | {"color_scheme": "dark"})],
+)
+def test_axe_finds_nothing(open_page, axe, name, options):
+    page, _ = open_page((HTML / name).as_uri(), reduced_motion="reduce", **options)
+    unfold(page)
+    assert axe(page) == []
+
+
+def test_the_footer_and_the_citations_give_this_version(open_page):
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    page, _ = open_page(SLIDERS)
+    expect(page.locator(".edition")).to_contain_text(re.compile(f"Version {version}.*MIT licence"))
+    page.get_by_role("link", name="How to cite").click()
+    expect(page.locator("article")).to_contain_text(f"Version {version}")
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

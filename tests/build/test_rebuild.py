@@ -16,7 +16,10 @@ HEADER = (ROOT / "chapters/index.md").read_text(encoding="utf-8").split("\n# ")[
 @pytest.fixture
 def book(tmp_path):
     shutil.copytree(ROOT / "orderflow_core", tmp_path / "orderflow_core")
-    shutil.copy(ROOT / "_config.yml", tmp_path)
+    # The lecture and the old addresses need the real chapters.
+    config = (ROOT / "_config.yml").read_text(encoding="utf-8")
+    config = re.sub(r" *orderflow_(lecture|moved):.*\n", "", config)
+    (tmp_path / "_config.yml").write_text(config, encoding="utf-8")
     shutil.copy(ROOT / "Makefile", tmp_path)
     toc = "format: jb-book\nroot: chapters/a\nchapters:\n  - file: chapters/b\n"
     (tmp_path / "_toc.yml").write_text(toc)
@@ -104,3 +107,34 @@ def test_a_folder_plots_its_own_data_and_its_notebooks_know_the_site(book):
         html = book / "_build/html"
         assert str(value) in (html / "chapters/b.html").read_text(encoding="utf-8")
         assert f"'{site}'" in (html / "_sources/chapters/a.ipynb").read_text(encoding="utf-8")
+
+
+def test_the_lecture_takes_the_first_figure_after_a_label_and_refuses_a_missing_one(book):
+    figure = ":::{{figure}} {0}.svg\n**Theory.** The {0}.\n:::\n\n"
+    prose = f"{figure.format('first')}(here)=\n{figure.format('second')}(end)=\n## The end"
+    write(book, "b", "2", prose)
+    for name in ("first", "second"):
+        (book / f"chapters/{name}.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"/>')
+    lecture, html = book / "chapters/lecture.markdown", book / "_build/html"
+    lecture.write_text("# A & B\n\n---\n![](#nowhere)")
+
+    # A folder from an earlier version is given the lecture, but lacks the setting and the labels.
+    assert build(book) == ["a", "b"]
+    assert not (html / "lecture.html").exists()
+    page = (html / "chapters/b.html").read_text(encoding="utf-8")
+    assert "MIT licence" in page and "citing.html" not in page
+
+    config = (book / "_config.yml").read_text(encoding="utf-8")
+    setting = "  config:\n    orderflow_lecture: chapters/lecture.markdown\n"
+    (book / "_config.yml").write_text(config.replace("  config:\n", setting), encoding="utf-8")
+    for label, cause in [("nowhere", "names the label 'nowhere'"), ("end", "wants a figure")]:
+        lecture.write_text(f"# A & B\n\n---\n![](#{label})")
+        done = run(book)
+        assert done.returncode == 1
+        assert f"chapters/lecture.markdown: slide 2 {cause}" in done.stderr
+
+    lecture.write_text("# A & B\n\n---\n![](#here)\n\n. . .\n\n$a<b$\n\nNotes: Say this.")
+    assert build(book) == []
+    deck = (html / "lecture.html").read_text(encoding="utf-8")
+    assert re.findall(r'<img[^>]* src="(.*?)"', deck) == ["_images/second.svg"]
+    assert re.search(r"fragment.*a&lt;b.*notes.*Say this.*The second", deck, re.S)

@@ -63,7 +63,7 @@ const MarketPictures = (() => {
       ...yTicks.map(([y, label]) => `<path class="grid" d="M${LEFT} ${y}H${RIGHT}"/>` +
         text(LEFT - 3, y + 4, label, "end")),
       `<path class="axis" d="M${LEFT} ${TOP}V${BOTTOM}H${RIGHT}"/>`, text(LEFT - 20, 244, xName, "start"),
-      `<g transform="rotate(-90)">${text(-100, 12, yName)}</g>`,
+      `<g transform="rotate(-90)">${text(-88, 12, yName)}</g>`,
     ].join("");
   }
 

@@ -1,0 +1,39 @@
+// Starts the lecture, and keeps a clicker turning slides whatever was touched last.
+
+// MathJax cannot measure the text around a formula on a hidden slide, so it is told not to try.
+window.MathJax = {
+  chtml: { matchFontHeight: false, scale: 1.1, displayAlign: "left", displayIndent: "2em" },
+  options: { enableMenu: false },
+};
+
+document.addEventListener("DOMContentLoaded", () => {
+  Reveal.initialize({
+    plugins: [RevealNotes],
+    hash: true,
+    hashOneBasedIndex: true,
+    fragmentInURL: true,
+    slideNumber: "c/t",
+    transition: "none",
+    controlsTutorial: false,
+    // The stylesheet fits each slide to the screen, whatever its shape.
+    disableLayout: true,
+    display: "flex",
+    overview: false,
+    scrollActivationWidth: null,
+    // Space on a button presses it.
+    keyboardCondition: (event) => !(event.key === " " && event.target.matches?.("button")),
+  });
+
+  const toggleNotes = () => Reveal.configure({ showNotes: !Reveal.getConfig().showNotes });
+  Reveal.addKeyBinding({ keyCode: 78, key: "N", description: "Notes on this screen" }, toggleNotes);
+  for (const control of document.querySelectorAll(".slides :is(input, button)")) {
+    control.dataset.preventSwipe = "";
+  }
+
+  // A slider that has the focus would take a clicker's keys for itself.
+  const release = () => document.activeElement.blur();
+  addEventListener("keydown", ({ key }) => ["PageUp", "PageDown", "Escape"].includes(key) && release(), true);
+  addEventListener("pointerup", ({ target }) => target.closest(".slides") && setTimeout(release));
+  // Leaving a market that fills the screen would leave the screen blank.
+  Reveal.on("slidechanged", () => document.fullscreenElement?.matches(".market") && document.exitFullscreen());
+});

@@ -1,0 +1,89 @@
+"""The lecture, given from a folder with a clicker."""
+
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+DECK = (ROOT / "_build/html/lecture.html").as_uri()
+SOURCE = (ROOT / "chapters/lecture.markdown").read_text(encoding="utf-8")
+SLIDES = SOURCE.split("\n---\n")
+
+
+@pytest.fixture
+def deck(open_page):
+    def deck(holding="section", **options):
+        """The lecture, at the first slide that matches a selector."""
+        page, faults = open_page(DECK, **options)
+        page.evaluate("MathJax.startup.promise")
+        page.wait_for_function("Reveal.isReady()")
+        page.locator(holding).first.evaluate(
+            "e => Reveal.slide(Reveal.getSlides().indexOf(e.closest('section')))"
+        )
+        return page, faults
+
+    return deck
+
+
+@pytest.mark.parametrize(("width", "height"), [(1920, 1080), (1024, 768)])
+def test_a_clicker_shows_every_line_and_every_slide_fits(deck, axe, width, height):
+    page, faults = deck(viewport={"width": width, "height": height}, reduced_motion="reduce")
+    slide = page.locator("section.present")
+    for text in SLIDES:
+        expect(slide.locator("h1, h2")).to_have_text(re.search(r"^#+ (.*)", text, re.M)[1])
+        for held_back in range(text.count("\n. . .\n"), 0, -1):
+            expect(slide.locator(".fragment:not(.visible)")).to_have_count(held_back)
+            page.keyboard.press("PageDown")
+        expect(slide.locator(".fragment:not(.visible)")).to_have_count(0)
+        assert slide.evaluate("e => e.scrollHeight <= innerHeight && e.scrollWidth <= innerWidth")
+        assert not re.search(r"\$|\\[a-z(\[]", slide.inner_text())
+        assert len(slide.locator("aside").text_content().split()) > 15
+        if "\n![](#" in text:
+            assert slide.locator("figure").bounding_box()["height"] > 0.65 * height
+        # Slides of words alone differ little, and a check takes seconds.
+        if width == 1024 and ("![](#" in text or text in SLIDES[:5]):
+            assert axe(page) == []
+        page.keyboard.press("PageDown")
+    assert page.locator("mjx-merror").count() == 0
+    assert faults == []
+
+
+def test_a_slider_keeps_the_arrows_and_gives_up_the_clicker(deck):
+    page, _ = deck(".explorer")
+    number, picture = page.evaluate("Reveal.getIndices().h"), page.locator(".present img:visible")
+    before = picture.get_attribute("src")
+    page.keyboard.press("Tab")
+    page.keyboard.press("ArrowRight")
+    assert picture.get_attribute("src") != before
+    assert page.evaluate("Reveal.getIndices().h") == number
+    page.keyboard.press("PageDown")
+    assert page.evaluate("Reveal.getIndices().h") == number + 1
+
+
+def test_only_the_market_on_show_runs_and_a_click_on_it_leaves_the_arrows_free(deck):
+    page, _ = deck(".market")
+    steps = "[...document.querySelectorAll('.market')].map(e => e.market.steps)"
+    number, before = page.evaluate("Reveal.getIndices().h"), page.evaluate(steps)
+    page.wait_for_function(f"{steps}[0] > {before[0] + 1}")
+    assert page.evaluate(steps)[1:] == before[1:]
+    page.get_by_role("slider", name="Speed").click()
+    page.wait_for_function("document.activeElement === document.body")
+    page.keyboard.press("ArrowLeft")
+    assert page.evaluate("Reveal.getIndices().h") == number - 1
+
+
+def test_the_notes_show_beside_the_slide_and_in_the_speakers_window(deck):
+    page, faults = deck()
+    page.keyboard.press("n")
+    expect(page.locator(".speaker-notes")).to_contain_text("The plan, in minutes")
+    page.keyboard.press("n")
+    expect(page.locator(".speaker-notes")).to_be_hidden()
+    with page.expect_popup() as popup:
+        page.keyboard.press("s")
+    notes = popup.value.locator(".speaker-controls-notes")
+    expect(notes).to_contain_text("The plan, in minutes", timeout=60_000)
+    page.keyboard.press("PageDown")
+    expect(notes).to_contain_text("Minute 0", timeout=60_000)
+    assert faults == []
