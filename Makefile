@@ -3,10 +3,13 @@ SEEDS ?= 101 102 103 104 105
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: book test lint lab handouts bench data test-build test-browser test-delivery test-seeds clean
+.PHONY: book pdf test lint lab handouts bench data test-build test-browser test-delivery test-seeds clean
 
 book: $(INSTALLED)
 	$(BIN)/orderflow book . --strict
+
+pdf: book
+	$(BIN)/python tools/pdf.py
 
 test: $(INSTALLED)
 	$(BIN)/pytest
