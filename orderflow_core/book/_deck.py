@@ -126,7 +126,9 @@ def _place(target: str, places: dict[str, Place]) -> Place:
 def _figure(place: Place, page: str) -> Tag:
     """The first figure after a label, with its addresses made to work from the top of the site."""
     label = page.find(f' id="{place.anchor}"')
-    found = re.compile(r"<figure\b.*?</figure>", re.S).search(page, page.rfind("<", 0, label))
+    # The first to end after it, since a label just above a figure is written inside that figure.
+    figures = re.finditer(r"<figure\b.*?</figure>", page, re.S)
+    found = next((figure for figure in figures if figure.end() > label), None)
     if label < 0 or not found:
         raise DeckError(f"wants a figure, but {place.page} has none after {place.anchor!r}")
     figure = _parse(found[0])
