@@ -123,7 +123,7 @@ def _model(alpha: float, n: float) -> FixedNModel:
     return FixedNModel(Pareto(alpha), weights.size, weights if np.ptp(weights) > 1e-9 else None)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)  # 4 MB each.
 def _curves(lags: tuple[int, ...]) -> Floats:
     """The exact autocorrelation, by N, α and lag.
 
@@ -140,7 +140,8 @@ def _curves(lags: tuple[int, ...]) -> Floats:
             log_miss = math.log1p(-w) if w < 1 else -1e3  # exp(−1000) is 0.
             row += slots * w**2 * np.exp(log_ways + picks * math.log(w) + misses * log_miss)
     powers = (1.0 + picks[:, None]) ** (1 - _ALPHAS) / _ALPHAS
-    return np.ascontiguousarray((chances @ powers).swapaxes(1, 2))
+    curves = (chances.reshape(-1, picks.size) @ powers).reshape(_NS.size, len(lags), -1)
+    return np.ascontiguousarray(curves.swapaxes(1, 2))
 
 
 def _closest(rho: Floats, lags: Ints, size: int) -> tuple[float, float, float]:

@@ -1,7 +1,8 @@
 """Keeping published addresses alive when a page or a section moves.
 
 The setting ``orderflow_moved`` names a YAML file. For each old page it maps old anchors to the
-label, or the page, that has taken their place. The anchor "" stands for a page that is gone.
+label, the page or the "page#anchor" that has taken their place. The anchor "" stands for a page
+that is gone.
 """
 
 import json
@@ -58,7 +59,7 @@ def _addresses(app: Sphinx, page: str, places: dict[str, str]) -> dict[str, str]
     """Each old anchor's new address, relative to `page`."""
     labels, addresses = app.env.domaindata["std"]["anonlabels"], {}
     for anchor, place in places.items():
-        home, fragment = labels.get(place, (place, ""))
+        home, fragment = labels.get(place) or place.partition("#")[::2]
         if home not in app.env.found_docs:
             message = f"{page}#{anchor} is said to have moved to {place}, which does not exist"
             logging.getLogger(__name__).warning(message)

@@ -39,7 +39,7 @@ class Tail:
 
 
 def fit_tail(lengths: ArrayLike, fraction: float = 0.01) -> Tail:
-    """Estimate the tail exponent of whole numbers, such as the lengths of hidden orders.
+    """Estimate the tail exponent of whole numbers, such as the lengths of metaorders.
 
     It fits P(L ≥ l | L ≥ m) = (1 + (l − m)/s)^−α above a threshold m. The scale s is fitted too,
     so it does not matter how the lengths were rounded, or whether a constant was added to them.
