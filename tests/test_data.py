@@ -115,6 +115,36 @@ def test_stored_statistics_match_an_independent_measurement(
     assert stored["gamma"] == pytest.approx(gamma, abs=0.01)
 
 
+def test_what_the_propagator_leaves_over():
+    # The reference values are from another program.
+    expected = {"IBM": (-0.13, 1.54), "AIG": (-0.33, 1.46), "BAC": (-0.11, 1.58)}
+    for name, values in (expected | {"AMZN": (-0.20, 1.85)}).items():
+        stock = measured("prices")["values"][name]
+        pushes = stock["variance_of_pushes"][stock["lags"].index(100)] / 100
+        ratio = (pushes + stock["variance_of_residuals"][0]) / stock["variance"]["of_midpoint"][0]
+        assert (stock["residual_with_signs"][1], ratio) == pytest.approx(values, abs=6e-3)
+
+
+def test_rivals_fits_and_bars_match_another_program():
+    rivals = measured("rivals")["values"]
+    chosen = np.isin(rivals["factors"], [5, 10, 20])
+    assert np.array(rivals["real"]["long_runs"])[chosen].tolist() == [313, 74, 16]
+    for found, expected in [
+        (rivals["theories"]["Markov"], [153, 10, 0]),
+        (rivals["theories"]["views"], [229, 36, 5]),
+        (rivals["variants"]["splitting, α = 1.5"], [307, 85, 22]),
+    ]:
+        counts = np.array(found["long_runs"])[:, chosen]
+        # The reference is a rounded mean of at least 20 markets.
+        error = counts.std(axis=0) * np.sqrt(1 / len(counts) + 1 / 20)
+        assert (abs(counts.mean(axis=0) - expected) < 0.5 + 4 * error).all()
+    bitflyer = measured("fits")["values"]["BITFLYER-BTC"]
+    assert bitflyer["closest"] == pytest.approx({"alpha": 1.46, "n": 2.4}, rel=0.02)
+    bars = measured("bars")["values"]["BTCUSDT"]
+    two_weeks = [bars[key][bars["days"].index(14)] for key in ("acf", "standardised")]
+    assert two_weeks == pytest.approx([0.197, 0.092], abs=5e-4)
+
+
 @pytest.mark.skipif(
     not os.environ.get("ORDERFLOW_DATA"), reason="ORDERFLOW_DATA does not name the raw trades"
 )

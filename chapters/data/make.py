@@ -1,6 +1,8 @@
 """Measure the statistics in this folder from the raw trades: `make data`.
 
 Each module of `measures` makes one file, which also holds its docstring, its code and the credits.
+Market orders are as `trades.load_sample` gives them. To remake only some files, name a folder
+for the results and then the modules: `python chapters/data/make.py chapters/data fits`.
 """
 
 import inspect
@@ -11,8 +13,7 @@ import warnings
 from importlib import import_module
 from pathlib import Path
 
-from orderflow_core.trades.samples.catalogue import CATALOGUE
-from orderflow_core.trades.samples.download import home
+from measures._files import home_of
 
 HERE = Path(__file__).parent
 
@@ -20,11 +21,11 @@ HERE = Path(__file__).parent
 def write(name: str, folder: Path) -> None:
     module = import_module(f"measures.{name}")
     plain = json.dumps(module.measure(), default=lambda value: value.tolist(), allow_nan=False)
-    homes = list(dict.fromkeys(home(CATALOGUE[sample].files[0]) for sample in module.SAMPLES))
+    homes = list(dict.fromkeys(map(home_of, module.SAMPLES)))
     content = {
         "source": [f"github.com/{h.repository}, commit {h.commit}, /{h.folder}" for h in homes],
         "credit": [h.credit for h in homes],
-        "method": f"{inspect.getdoc(module)} Orders are as trades.load_sample gives them.",
+        "method": inspect.getdoc(module),
         "code": inspect.getsource(module),
         "values": json.loads(plain, parse_float=lambda text: float(f"{float(text):.6g}")),
     }
@@ -39,8 +40,9 @@ if __name__ == "__main__":
     # Chapter 8 uses the paper's estimator as it is, and shows what round lots do to it.
     warnings.filterwarnings("ignore", "ties spoil")
     warnings.filterwarnings("ignore", "H = ")  # The chapters say where that happens.
+    warnings.filterwarnings("ignore", "the model fits|the fit ran")  # The misfit is stored.
     try:
-        for path in sorted(HERE.glob("measures/[a-z]*.py")):
-            write(path.stem, Path(sys.argv[1]) if sys.argv[1:] else HERE)
+        for name in sys.argv[2:] or sorted(p.stem for p in HERE.glob("measures/[a-z]*.py")):
+            write(name, Path(sys.argv[1]) if sys.argv[1:] else HERE)
     except OSError as error:
         sys.exit(str(error))

@@ -26,7 +26,7 @@ def measured(name: str) -> dict[str, Any]:
     ----------
     name
         ``"signs"``, ``"sizes"``, ``"scaling"``, ``"markets"``, ``"readings"``, ``"offers"``,
-        ``"prices"`` or ``"brokers"``.
+        ``"prices"``, ``"brokers"``, ``"rivals"``, ``"fits"``, ``"bars"`` or ``"report"``.
 
     Returns
     -------

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import polars as pl
 from numpy.typing import ArrayLike
 
 from orderflow_core import trades
 
 
 def memory(signs: ArrayLike) -> dict[str, Any]:
-    report = trades.analyze(trades.read(pl.DataFrame({"sign": signs})))
+    report = trades.analyze(signs)
     return {
         "orders": report.orders,
         "lags": report.acf["lags"],

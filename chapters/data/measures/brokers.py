@@ -1,7 +1,7 @@
-"""The direct test on B3's options, where each order names its broker.
+"""The direct test on B3's options, where each trade names its broker.
 
-The series are all those with 4,000 orders or more in their block of days. A broker's run is an
-unbroken stretch of one sign among that broker's own orders.
+The series are all those with 4,000 market orders or more in their block of days. A broker's run
+is an unbroken stretch of one sign among that broker's own trades.
 """
 
 from collections.abc import Callable
@@ -11,13 +11,11 @@ import numpy as np
 import polars as pl
 
 import orderflow_core as of
-from orderflow_core.trades import load_sample
-from orderflow_core.trades.report.direct import Runs, number, split_acf
-from orderflow_core.trades.samples.catalogue import CATALOGUE
 
+from ._files import OPTIONS, option
 from ._memory import memory
 
-SAMPLES = [name for name, sample in CATALOGUE.items() if sample.pattern.startswith("b3/")]
+SAMPLES = OPTIONS
 LAGS = np.unique(np.logspace(0, 2.5, 21).round().astype(int))
 Rule = Callable[[np.ndarray, np.ndarray, float], np.ndarray]
 rng = np.random.default_rng(0)
@@ -40,7 +38,7 @@ def hurried(who: np.ndarray, new_run: np.ndarray, q: float) -> np.ndarray:
 
 
 def pooled(who: np.ndarray, new_run: np.ndarray, q: float) -> np.ndarray:
-    """The λ model at a load of 1 − q, with the runs as its orders, arriving in a random order."""
+    """The λ model at a load of 1 − q, whose metaorders are the runs, in a random order."""
     waiting = np.split(np.arange(who.size), np.flatnonzero(new_run)[1:])
     waiting = [waiting[i][::-1].tolist() for i in rng.permutation(len(waiting))]
     rate, pool, order = (1 - q) * new_run.mean(), [], []
@@ -81,7 +79,7 @@ def dealt_again(
 
 
 def runs(x: np.ndarray, who: np.ndarray) -> dict[str, Any]:
-    lengths, counts = np.unique(Runs.of(x, who).lengths, return_counts=True)
+    lengths, counts = np.unique(of.trader_runs(x, who), return_counts=True)
     return {"run_lengths": lengths, "run_counts": counts}
 
 
@@ -89,22 +87,23 @@ def exponents(orders: pl.DataFrame) -> dict[str, Any]:
     """What α and γ are measured from."""
     x = orders["sign"].to_numpy()
     from_10 = of.dfa(x, np.unique(np.geomspace(10, x.size // 10, 20).round())).gamma
-    return memory(x) | {"gamma_from_10": from_10} | runs(x, number(orders["trader"]))
+    return memory(x) | {"gamma_from_10": from_10} | runs(x, orders["trader"])
 
 
 def measure() -> dict[str, Any]:
     results = {}
     for name in SAMPLES:
-        orders = load_sample(name).table
-        x, who = orders["sign"].to_numpy(), number(orders["trader"])
-        same, different = split_acf(x, who, LAGS)
-        shuffled = [split_acf(x, rng.permutation(who), LAGS)[0] for _ in range(20)]
+        orders = option(name)
+        x = orders["sign"].to_numpy()
+        who = 1 + np.unique(orders["trader"].to_numpy(), return_inverse=True)[1]
+        same, different = of.split_acf(x, who, LAGS)
+        shuffled = [of.split_acf(x, rng.permutation(who), LAGS)[0] for _ in range(20)]
         shifts = np.linspace(0.1 * x.size, 0.9 * x.size, 20).astype(int)
-        shifted = [split_acf(x, np.roll(who, shift), LAGS)[0] for shift in shifts]
+        shifted = [of.split_acf(x, np.roll(who, shift), LAGS)[0] for shift in shifts]
         by_run = orders.group_by("trader", pl.col("sign").rle_id().over("trader")).agg(
             pl.len(), lasts=pl.col("time").max() - pl.col("time").min()
         )
-        # One decision may be sent as several orders in quick succession.
+        # One decision may be sent as several market orders in quick succession.
         quick = pl.col("time").diff().dt.total_milliseconds() <= 1000
         follows = (quick & (pl.col("sign").diff() == 0)).over("trader").fill_null(False)
         merged = exponents(orders.filter(~follows))

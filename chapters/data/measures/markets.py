@@ -1,6 +1,7 @@
 """The report's autocorrelation and γ for thirteen markets with true signs.
 
-For the longest, also one shuffle, and the excess of buys in windows of many lengths.
+For the longest, also one shuffle, DFA from a scale of 10, and the excess of buys in windows of many
+lengths.
 """
 
 from typing import Any
@@ -40,4 +41,6 @@ def measure() -> dict[str, Any]:
     x, longest = signs["BITFLYER-BTC"], results["BITFLYER-BTC"]
     longest["shuffled"] = of.acf(np.random.default_rng(0).permutation(x), longest["lags"])
     longest["spread"] = spread(x)
+    scales = np.geomspace(10, x.size // 10, 17).round()
+    longest["dfa"] = {"scales": scales, "fluctuation": of.dfa(x, scales).fluctuation}
     return results

@@ -2,27 +2,27 @@
 
 from typing import Any
 
-from orderflow_core import trades
-from orderflow_core.trades.orders.rules import quote_rule, tick_rule
+import numpy as np
+import polars as pl
 
-from . import _lobster
+from orderflow_core import trades
+
 from ._memory import memory
 
 SAMPLES = ("AMZN", "000001")
+RULES = {"true signs": None, "Lee–Ready": "lee-ready", "tick rule": "tick"}
 
 
 def measure() -> dict[str, Any]:
-    fills = _lobster.fills()
-    by_tick = tick_rule(fills)
-    rules = {
-        "true signs": fills["sign"],
-        "Lee–Ready": quote_rule(fills).fill_null(by_tick),
-        "tick rule": by_tick,
-    }
+    fills = trades.load_sample("AMZN", merge=False).table
+    # The sizes are not needed, so that column can carry each fill's row through the reader.
+    fills = fills.select("time", "sign", "price", "bid", "ask", size=pl.int_range(1, pl.len() + 1))
     amazon = {}
-    for name, signs in rules.items():
-        orders = trades.read(fills.select("time", sign=signs), time_unit="s")
-        amazon[name] = {"right": (signs == fills["sign"]).mean()} | memory(orders.signs)
+    for name, rule in RULES.items():
+        guessed = trades.read(fills, infer=rule, merge=False).table
+        truth = fills["sign"].gather(guessed["size"].cast(pl.Int64) - 1)
+        right = np.mean((guessed["sign"] == truth).to_numpy())
+        amazon[name] = {"right": right} | memory(trades.read(fills, infer=rule).signs)
     unmerged = trades.load_sample("000001", merge=False)
     shenzhen = {
         "by number": memory(trades.load_sample("000001").signs),

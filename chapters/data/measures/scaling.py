@@ -14,7 +14,7 @@ def measure() -> dict[str, Any]:
     for name in SAMPLES:
         for venue in ("on", "off"):
             orders = load_sample(name).table.filter(venue=venue)
-            report = trades.analyze(trades.read(orders.select("sign")))
+            report = trades.analyze(orders["sign"])
             results[name][venue] = {
                 "trades": load_sample(name, merge=False).table.filter(venue=venue).height,
                 "orders": report.orders,

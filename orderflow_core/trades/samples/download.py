@@ -69,6 +69,12 @@ HOMES = {
         "user_data/data/kraken/",
         "Kraken's trades, kept by Kblack0610 (no licence stated)",
     ),
+    "binance/": Home(
+        "sergane13/Bachelor-Thesis",
+        "f85e7d26ca6178219d7d704fe861ac5fd3495d34",
+        "data/",
+        "Binance's candles, kept by sergane13 (MIT)",
+    ),
     "lobster/": Home(
         "VSandwar74/LowLevelOrderbook",
         "d0a34ec284065ded434e376f092ecaa690dd9514",
