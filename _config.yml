@@ -30,6 +30,7 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
+    orderflow_moved: chapters/moved.yml
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: code

@@ -16,20 +16,34 @@ parts:
       - file: chapters/07-liquidity
       - file: chapters/08-trade-sizes
       - file: chapters/09-testing
-  - caption: Beyond the paper
+  - caption: Beyond the model
     chapters:
       - file: chapters/10-assumptions
       - file: chapters/11-discussion
-      - file: chapters/12-since-2005
-  - caption: Real trades
+  - caption: Who traded?
     chapters:
-      - file: chapters/13-your-own-trades
-      - file: chapters/14-real-brokers
-  - caption: Reference
+      - file: chapters/12-direct-test
+      - file: chapters/13-real-brokers
+  - caption: Your turn
+    chapters:
+      - file: chapters/14-your-own-trades
+  - caption: The end
+    chapters:
+      - file: chapters/15-conclusion
+  - caption: Appendices
     chapters:
       - file: chapters/reference/replication
       - file: chapters/reference/misprints
+      - file: chapters/appendix/a-lambda-model
+      - file: chapters/appendix/b-exponents
+      - file: chapters/appendix/c-assumptions
+      - file: chapters/appendix/d-brokers
+  - caption: For teachers
+    chapters:
       - file: chapters/reference/teaching
+      - file: chapters/reference/homework
+  - caption: The manual
+    chapters:
       - file: chapters/reference/notation
       - file: chapters/reference/running
       - file: chapters/reference/trade-files
