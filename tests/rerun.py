@@ -2,10 +2,13 @@
 
 python tests/rerun.py --seeds 1 2 3                     # `make test-seeds`
 python tests/rerun.py 02 05 --set "alpha, n = 1.8, 20" --save out
+python tests/rerun.py --corners                         # `make test-corners`
 """
 
 import argparse
+import itertools
 import os
+import re
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -35,6 +38,14 @@ def rerun(page, change, draw_sliders):
     return notebook
 
 
+def corners(page):
+    """A line of parameters for each corner of the ranges that the page states."""
+    text = page.read_text(encoding="utf-8")
+    ranges = re.findall(r"^(\w+) = .*# .*From ([\d.]+) to ([\d.]+)\.$", text, re.M)
+    ends = [[f"{name} = {low}", f"{name} = {high}"] for name, low, high in ranges]
+    return ["; ".join(corner) for corner in itertools.product(*ends) if corner]
+
+
 def report(page, change, save):
     start = time.monotonic()
     try:
@@ -55,6 +66,7 @@ def main():
     parser.add_argument("--seeds", nargs="+", type=int, default=[])
     parser.add_argument("--set", default="", help="a line to add to the parameters cell")
     parser.add_argument("--save", type=Path, help="a folder for the notebooks, with their output")
+    parser.add_argument("--corners", action="store_true", help="try the ends of the stated ranges")
     options = parser.parse_args()
     pages = [page for page in PAGES if page.name.startswith(tuple(options.pages or [""]))]
     if not pages:
@@ -64,8 +76,8 @@ def main():
     with mock.patch.dict(os.environ, {BUILDING_BOOK: "1"}), ThreadPoolExecutor(cores()) as threads:
         jobs = {
             threads.submit(report, page, change, options.save): (page.stem, change)
-            for change in changes
             for page in pages
+            for change in (corners(page) if options.corners else changes)
         }
         for job in as_completed(jobs):
             faults, seconds = job.result()

@@ -11,7 +11,7 @@ import pytest
 from orderflow_core.book._notebooks import as_notebook, is_notebook
 
 ROOT = Path(__file__).parents[1]
-CHAPTERS = sorted(ROOT.glob("chapters/[0-9]*.md"))
+*CHAPTERS, CONCLUSION = sorted(ROOT.glob("chapters/[0-9]*.md"))
 PAGES = [page for page in sorted(ROOT.glob("chapters/**/*.md")) if is_notebook(page)]
 
 
@@ -24,12 +24,14 @@ def test_notebooks_leave_room_to_answer_and_end_with_what_handouts_lack(chapter)
     assert [(cell.cell_type, cell.source) for cell in handout.cells[asked[0] + 1 :: 2]] == [
         ("code", "")
     ] * len(asked)
-    assert whole.cells[: len(handout.cells)] == handout.cells
+    # Links differ, since each leads to a notebook of its own folder.
+    unlinked = [[re.sub(r"\]\(.*?\)", "", c.source) for c in n.cells] for n in (whole, handout)]
+    assert unlinked[0][: len(handout.cells)] == unlinked[1]
     rest = "\n".join(cell.source for cell in whole.cells[len(handout.cells) :])
-    titles = [re.search("### Exercise: (.*)", handout.cells[i].source)[1] for i in asked]
-    assert re.findall("### Solution: (.*)", rest) == titles
+    titles = [re.search(r"### (Exercise \d+: .*)", handout.cells[i].source)[1] for i in asked]
+    assert re.findall("### Solution to (.*)", rest) == titles
     prose = "\n".join(cell.source for cell in whole.cells if cell.cell_type == "markdown")
-    assert not re.search(r"^:::|\)=$|\]\(#|\.md\)", prose, re.M)
+    assert not re.search(r"^:::|\)=$|\.md\)", prose, re.M)
 
 
 def code_cells(page):
@@ -86,3 +88,36 @@ def test_each_figure_of_the_paper_has_a_caption():
         r"^> \*\*(.*?)\*\*", "".join(p.read_text(encoding="utf-8") for p in CHAPTERS), re.M
     )
     assert set(re.findall(r"Fig\. (\d)", " ".join(captions))) == set("12345678")
+
+
+CELL = re.compile(r"^```\{code-cell\}.*?^```\n+(.?)", re.M | re.S)
+SHOWS = re.compile(r"^(plt\.show|table|explore|live_market)\(|^report$", re.M)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if p.stem != "homework"], ids=lambda p: p.stem)
+def test_every_figure_and_table_has_a_caption(page):
+    cells = CELL.finditer(page.read_text(encoding="utf-8"))
+    assert [cell[0] for cell in cells if SHOWS.search(cell[0]) and cell[1] != ">"] == []
+
+
+@pytest.mark.parametrize("chapter", [*CHAPTERS[6:], CONCLUSION], ids=lambda path: path.stem)
+def test_a_later_chapter_has_at_most_eight_figures_and_tables_in_view(chapter):
+    text = chapter.read_text(encoding="utf-8").partition("\n## Exercises")[0]
+    assert 1 <= len(SHOWS.findall(text)) + text.count("\n|---") <= 8
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+def test_a_chapter_states_its_ranges_and_says_so_outside_them(chapter):
+    (_, parameters), (_, guard) = code_cells(chapter)[1:3]
+    ranges = re.findall(r"^(\w+) = .*# .*From ([\d.]+) to ([\d.]+)\.$", parameters, re.M)
+    assert "alpha" in [name for name, _, _ in ranges]
+
+    def holds(change):
+        found = []
+        exec(f"{parameters}\n{change}\n{guard}", {"check": lambda held, _: found.append(held)})
+        return found == [True]
+
+    assert holds("")
+    for name, low, high in ranges:
+        values = [f"{low} - 0.01", low, high, f"{high} + 0.01"]
+        assert [holds(f"{name} = {value}") for value in values] == [False, True, True, False]

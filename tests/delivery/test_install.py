@@ -23,7 +23,9 @@ from orderflow_core.book._notebooks import as_notebook, wheel_name
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"
-RELEASED = "8e9e597"  # Version 1 of the folder that `orderflow book` writes.
+# Versions 1 and 2 of the folder that `orderflow book` writes: each one's number of pages, and a
+# number in Chapter 8 that comes from its own data.
+RELEASED = {"8e9e597": (24, "2.14"), "650ede1": (26, "2.31")}
 
 
 def run(*command, **options):
@@ -114,7 +116,7 @@ def test_the_sites_wheel_is_the_one_that_the_repository_makes(tmp_path):
     assert [name for name in made | packed if made.get(name) != packed.get(name)] == []
 
 
-def test_the_wheel_builds_a_released_folder_whose_addresses_the_site_keeps(student, tmp_path):
+def test_the_wheel_alone_analyses_and_writes_the_sources(student, tmp_path):
     pip, orderflow = student / "env/bin/pip", student / "env/bin/orderflow"
     run(pip, "install", "--quiet", SITE / wheel_name())
     report = run(orderflow, "analyze", ROOT / "tests/trade-files/binance-trades.csv", "--json")
@@ -125,17 +127,23 @@ def test_the_wheel_builds_a_released_folder_whose_addresses_the_site_keeps(stude
     for source in [*ROOT.glob("_*.yml"), *ROOT.glob("chapters/**/*.md")]:
         assert (tmp_path / "new" / source.relative_to(ROOT)).read_bytes() == source.read_bytes()
 
+
+@pytest.mark.parametrize("commit", RELEASED)
+def test_the_wheel_builds_a_released_folder_whose_addresses_the_site_keeps(
+    student, tmp_path, commit
+):
+    pip, orderflow = student / "env/bin/pip", student / "env/bin/orderflow"
     run(pip, "install", "--quiet", f"{SITE / wheel_name()}[book]")
-    sources = ["git", "archive", RELEASED, "_config.yml", "_toc.yml", "chapters"]
+    sources = ["git", "archive", commit, "_config.yml", "_toc.yml", "chapters"]
     with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(sources, cwd=ROOT))) as archive:
         archive.extractall(tmp_path / "old", filter="data")
     run(orderflow, "book", "old", cwd=tmp_path, env=os.environ | {"ORDERFLOW_SITE": ""})
 
     old = tmp_path / "old/_build/html"
-    # The stored folder's own exponent for IBM, from before the auctions were left out.
-    assert "2.14" in (old / "chapters/08-trade-sizes.html").read_text(encoding="utf-8")
+    count, exponent = RELEASED[commit]
+    assert exponent in (old / "chapters/08-trade-sizes.html").read_text(encoding="utf-8")
     pages = sorted(old.glob("chapters/**/*.html"))
-    assert len(pages) == 24
+    assert len(pages) == count
     for page in pages:
         before, now = (
             set(re.findall(r' id="([^"]+)"', path.read_text(encoding="utf-8")))

@@ -7,6 +7,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
+import orderflow_core as of
+
 RERUN = Path(__file__).parents[1] / "rerun.py"
 
 
@@ -20,3 +22,19 @@ def test_chapters_run_to_the_end_and_follow_their_parameters(alpha, n, tmp_path)
     shown = "".join(o.data.get("text/html", "") for cell in cells for o in cell.get("outputs", []))
     assert f"<td>{alpha / (alpha - 1):.3f}</td>" in shown  # The mean length.
     assert f'value="{n}"' in shown  # The live market's N.
+
+
+@pytest.mark.parametrize(
+    ("page", "change"),
+    [("11", "n = 200"), ("11", "alpha = 2.5"), ("01", "alpha = 2.5"), ("14", "path = {file!r}")],
+)
+def test_edges_run_to_the_end_and_say_when_they_leave_the_range(page, change, tmp_path):
+    signs = of.FixedNModel(of.Pareto(1.7), 2).simulate(20_000, rng=0).signs
+    (file := tmp_path / "own.csv").write_text("\n".join(["sign", *map(str, signs)]))
+    command = [sys.executable, RERUN, page, "--set", change.format(file=str(file))]
+    done = subprocess.run([*command, "--save", tmp_path], capture_output=True, encoding="utf-8")
+    assert "it stopped" not in done.stdout
+    assert ("this chapter is written for" in done.stdout) == ("alpha" in change)
+    cells = nbformat.read(next(tmp_path.glob("*.ipynb")), 4).cells
+    shown = str([cell.get("outputs") for cell in cells])
+    assert ("20,000 market orders from own.csv" in shown) == (page == "14")
