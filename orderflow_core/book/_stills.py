@@ -52,12 +52,14 @@ def pool(alpha: float, n: int, seed: int) -> None:
 
 
 def price(alpha: float, n: int, seed: int) -> None:
+    from scipy.signal import fftconvolve  # Slow to import, and only this view needs it.
+
     past, shown = 4000, 2000
     flow = FixedNModel(Pareto(alpha), n).simulate(past + shown, rng=seed)
     figure, ax = plt.subplots(figsize=(4.8, 3.2), layout="constrained")
     for beta in (0, 0.25, 0.5):
         propagator = np.arange(1.0, past + shown + 1) ** -beta
-        prices = np.convolve(flow.signs, propagator)[past : past + shown]
+        prices = fftconvolve(flow.signs, propagator)[past : past + shown]
         ax.plot(prices - prices[0], linewidth=1, label=f"β = {beta:g}")
     ax.set(xlabel="trades", ylabel="price")
     figure.legend(title=f"α = {alpha:g}, N = {n}", loc="outside upper center", ncols=3)
