@@ -27,7 +27,7 @@ _DESCRIPTIONS = {
     ),
     "price": (
         "The price over time, and the range of a random walk",
-        "Measured and exact variance of price changes for each step, by interval",
+        "Measured and exact variance ratio of the price, by interval",
         "Three prices made from the same signs. With permanent impact the price wanders far, "
         "and the faster impact fades, the nearer it stays to its start",
     ),

@@ -143,7 +143,7 @@ const MarketPictures = (() => {
       ].join("");
     },
 
-    varianceRatio: (market) => againstLag(market, "interval τ", "variance ÷ τ, relative", 100) +
+    varianceRatio: (market) => againstLag(market, "interval τ", "variance ratio", 100) +
       `<path class="level" d="M${LEFT} ${(TOP + BOTTOM) / 2}H${RIGHT}"/>` +
       text(62, 28, "rising: trends", "start") + text(62, 198, "falling: reversals", "start"),
   };
