@@ -19,7 +19,7 @@ def answer(r: Figures) -> list[str]:
     if r.verdict != "alternating" and r.gamma_interval and r.hurst is not None and r.hurst < 1:
         lines.append(
             f"γ = {r.gamma:.2f} (95% interval {_span(r.gamma_interval)}). Under long memory the "
-            "autocorrelation falls as lag^−γ, with γ below 1. Every short memory gives γ = 1."
+            "autocorrelation falls as lag^−γ, with γ below 1. A short memory tends to γ = 1."
         )
     return lines
 
