@@ -52,3 +52,4 @@ parts:
       - file: chapters/reference/performance
       - file: chapters/reference/contributing
       - file: chapters/reference/bibliography
+      - file: chapters/reference/citing
