@@ -31,6 +31,7 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
     orderflow_moved: chapters/moved.yml
+    orderflow_lecture: chapters/lecture.markdown
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: code

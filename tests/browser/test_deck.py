@@ -80,10 +80,14 @@ def test_the_notes_show_beside_the_slide_and_in_the_speakers_window(deck):
     expect(page.locator(".speaker-notes")).to_contain_text("The plan, in minutes")
     page.keyboard.press("n")
     expect(page.locator(".speaker-notes")).to_be_hidden()
+    page.keyboard.type("g2\n", delay=200)
+    expect(page.locator(".present h2")).to_have_text("Every trade has a sign")
     with page.expect_popup() as popup:
         page.keyboard.press("s")
     notes = popup.value.locator(".speaker-controls-notes")
+    mirror = popup.value.frame_locator("#current-slide iframe").locator(".present h2")
+    expect(mirror).to_have_text("Every trade has a sign", timeout=60_000)
+    expect(notes).to_contain_text("Minute 0")
+    page.evaluate("Reveal.slide(0)")
     expect(notes).to_contain_text("The plan, in minutes", timeout=60_000)
-    page.keyboard.press("PageDown")
-    expect(notes).to_contain_text("Minute 0", timeout=60_000)
     assert faults == []

@@ -10,7 +10,6 @@ document.addEventListener("DOMContentLoaded", () => {
   Reveal.initialize({
     plugins: [RevealNotes],
     hash: true,
-    hashOneBasedIndex: true,
     fragmentInURL: true,
     slideNumber: "c/t",
     transition: "none",
