@@ -3,7 +3,7 @@ SEEDS ?= 101 102 103 104 105
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: book pdf test lint lab handouts bench data test-build test-browser test-delivery test-seeds clean
+.PHONY: book pdf test lint lab handouts bench data test-build test-browser test-delivery test-seeds test-corners clean
 
 book: $(INSTALLED)
 	$(BIN)/orderflow book . --strict
@@ -42,6 +42,9 @@ test-delivery: book
 
 test-seeds: $(INSTALLED)
 	$(BIN)/python tests/rerun.py --seeds $(SEEDS)
+
+test-corners: $(INSTALLED)
+	$(BIN)/python tests/rerun.py --corners
 
 clean:
 	rm -rf _build
