@@ -103,7 +103,8 @@ def test_every_link_of_the_book_is_found():
 def test_every_link_of_the_course_reaches_a_notebook_and_an_anchor(solutions):
     files, count = dict(Course(ROOT / "chapters/index.md").files(solutions)), 0
     for path, notebook in files.items():
-        for file, anchor in re.findall(r"\]\(([^)#\s]+\.ipynb|(?=#))#?([^)]*)\)", prose(notebook)):
+        text = re.sub(r"`[^`]+`", "code", prose(notebook))
+        for file, anchor in re.findall(r"\]\(([^)#\s]+\.ipynb|(?=#))#?([^)]*)\)", text):
             there = posixpath.normpath(f"{path}/../{file}") if file else path
             cells = [f"cell-id={cell.id}" for cell in files[there].cells]
             anchors = cells if file else re.findall('<div id="(.*)">', prose(notebook))
