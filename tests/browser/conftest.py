@@ -47,6 +47,8 @@ def axe():
     from axe_playwright_python.sync_playwright import Axe
 
     def violations(page):
+        # Text that is still fading in would be measured as pale.
+        page.wait_for_function("document.getAnimations().every(a => a.playState !== 'running')")
         # It may not fetch the stylesheets from a folder, and needs them only for screen rotation.
         options = {"preload": False, "resultTypes": ["violations"]}
         found = Axe().run(page, options=options).response["violations"]
