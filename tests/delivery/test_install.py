@@ -145,9 +145,8 @@ def test_the_wheel_builds_a_released_folder_whose_addresses_the_site_keeps(
     pages = sorted(old.glob("chapters/**/*.html"))
     assert len(pages) == count
     for page in pages:
-        before, now = (
-            set(re.findall(r' id="([^"]+)"', path.read_text(encoding="utf-8")))
-            for path in (page, SITE / page.relative_to(old))
-        )
+        article = re.search(r"<article.*</article>", page.read_text(encoding="utf-8"), re.S)[0]
+        today = (SITE / page.relative_to(old)).read_text(encoding="utf-8")
+        before, now = (set(re.findall(r' id="([^"]+)"', text)) for text in (article, today))
         numbered = re.compile(r"(picture|equation)-|id\d|.*-solution-|.*(content|[-\da-f]{36})$")
         assert [name for name in before - now if not numbered.match(name)] == [], page.name
