@@ -36,9 +36,22 @@ def link_equations(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         number: f"{app.builder.get_relative_uri(docname, page)}#equation-{number}"
         for number, page in app.config.orderflow_equations.items()
     } | here
+    _join_lines(doctree)
     for text in list(doctree.findall(nodes.Text)):
         if _CITATION.search(text) and _is_prose(text):
             text.parent.replace(text, _linked(str(text), addresses))
+
+
+def _join_lines(doctree: nodes.document) -> None:
+    """Each line of the source is a text of its own, and a citation may run over two."""
+    for element in list(doctree.findall(nodes.TextElement)):
+        joined: list[nodes.Node] = []
+        for child in element.children:
+            if isinstance(child, nodes.Text) and joined and isinstance(joined[-1], nodes.Text):
+                joined[-1] = nodes.Text(joined[-1] + child)
+            else:
+                joined.append(child)
+        element[:] = joined
 
 
 def _set_number_apart(formula: nodes.math_block, number: str, anchor: bool) -> None:
