@@ -4,7 +4,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from orderflow_core._bitwise import random_bits
+from orderflow_core._util.bitwise import random_bits
 from orderflow_core.models import _plain
 
 _fixed_n_model, _lambda_model = numba.njit(_plain.fixed_n_model), numba.njit(_plain.lambda_model)

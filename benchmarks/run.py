@@ -22,7 +22,7 @@ from timing import Task, peak_megabytes, ratio, seconds, show
 
 import orderflow_core as of
 from orderflow_core import trades
-from orderflow_core._bitwise import _has_fast_deposit
+from orderflow_core._util.bitwise import _has_fast_deposit
 
 SIZES = of.Pareto(1.5)
 LAGS = np.unique(np.geomspace(1, 1e4, 49).round().astype(int))  # 45 lags

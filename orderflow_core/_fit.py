@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _checks
-from ._checks import Floats, Ints, Seed
-from ._progress import progress_bar
+from ._util import checks
+from ._util.checks import Floats, Ints, Seed
+from ._util.progress import progress_bar
 from .estimators import acf
 from .estimators._series import check_both_signs, sign_series
 from .models import FixedNModel
@@ -89,8 +89,8 @@ def fit_model(signs: ArrayLike, *, rng: Seed = None, simulations: int = 200) -> 
     >>> round(fit.alpha, 1), round(fit.n), fit.interval[0] < 1.5 < fit.interval[1]
     (1.5, 5, True)
     """
-    x, generator = sign_series(signs), _checks.generator(rng)
-    if 0 < (simulations := _checks.whole("simulations", simulations, 0)) < _FEWEST_SIMULATIONS:
+    x, generator = sign_series(signs), checks.generator(rng)
+    if 0 < (simulations := checks.whole("simulations", simulations, 0)) < _FEWEST_SIMULATIONS:
         raise ValueError(
             f"simulations must be 0, or at least {_FEWEST_SIMULATIONS}, got {simulations}"
         )

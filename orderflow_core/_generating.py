@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ._checks import Floats
+from ._util.checks import Floats
 from .sizes import Constant, Empirical, Geometric, Pareto, Sizes
 
 Complexes = NDArray[np.complex128]

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import zeta
 
-from . import _checks
-from ._checks import Floats, Ints, Seed
+from ._util import checks
+from ._util.checks import Floats, Ints, Seed
 
 __all__ = ["Constant", "Empirical", "Geometric", "Pareto", "Sizes"]
 
@@ -39,9 +39,9 @@ class Sizes(ABC):
 
     def sample(self, size: int, *, rng: Seed = None) -> Ints:
         """Draw `size` independent lengths."""
-        size = _checks.whole("size", size, 0)
-        _checks.fits_in_memory(f"size={size:,}", 64 * size, "draw fewer at a time")
-        return self._draw(1 - _checks.generator(rng).random(size))
+        size = checks.whole("size", size, 0)
+        checks.fits_in_memory(f"size={size:,}", 64 * size, "draw fewer at a time")
+        return self._draw(1 - checks.generator(rng).random(size))
 
     def _draw(self, u: Floats) -> Ints:
         return _saturate(self._quantile(u))
@@ -94,8 +94,8 @@ class Pareto(Sizes):
     rounding: Literal["unbiased", "nearest", "down"] = "unbiased"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "alpha", _checks.real("alpha", self.alpha, above=0))
-        _checks.choice("rounding", self.rounding, ("unbiased", "nearest", "down"))
+        object.__setattr__(self, "alpha", checks.real("alpha", self.alpha, above=0))
+        checks.choice("rounding", self.rounding, ("unbiased", "nearest", "down"))
 
     @property
     def mean(self) -> float:
@@ -168,7 +168,7 @@ class Constant(Sizes):
     length: int
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "length", _checks.whole("length", self.length, 1))
+        object.__setattr__(self, "length", checks.whole("length", self.length, 1))
 
     @property
     def mean(self) -> float:
@@ -201,7 +201,7 @@ class Geometric(Sizes):
     mean: float = field()
 
     def __post_init__(self) -> None:
-        mean = _checks.real("mean", self.mean, above=0, below=_checks.LARGEST)
+        mean = checks.real("mean", self.mean, above=0, below=checks.LARGEST)
         if mean < 1:
             raise ValueError(f"mean must be at least 1, as every length is, got {mean}")
         object.__setattr__(self, "mean", mean)
@@ -241,7 +241,7 @@ class Empirical(Sizes):
     lengths: ArrayLike
 
     def __post_init__(self) -> None:
-        lengths = np.atleast_1d(_checks.wholes("lengths", self.lengths, 1))
+        lengths = np.atleast_1d(checks.wholes("lengths", self.lengths, 1))
         object.__setattr__(self, "lengths", tuple(lengths.tolist()))
 
     def __repr__(self) -> str:
@@ -279,7 +279,7 @@ class Empirical(Sizes):
 
 
 def _lengths(l: ArrayLike) -> Floats:
-    at = _checks.numeric("l", l).astype(np.float64)
+    at = checks.numeric("l", l).astype(np.float64)
     if np.isnan(at).any():
         raise ValueError("l must be numbers, got NaN")
     return at

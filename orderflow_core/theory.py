@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from . import _checks
-from ._checks import Floats
 from ._generating import remainder_series
-from ._progress import progress_bar
+from ._util import checks
+from ._util.checks import Floats
+from ._util.progress import progress_bar
 from .models import FixedNModel, LambdaModel
 from .sizes import Pareto, Sizes, _check_law
 
@@ -78,7 +78,7 @@ def asymptotic_acf(model: FixedNModel | LambdaModel, lags: ArrayLike) -> Floats:
         raise TypeError(
             f"asymptotic_acf needs Pareto lengths, got {model.sizes!r}; exact_acf takes any law"
         )
-    alpha, tau = model.sizes.alpha, _checks.wholes("lags", lags, 1)
+    alpha, tau = model.sizes.alpha, checks.wholes("lags", lags, 1)
     total = sum(share * (p * tau) ** (1 - alpha) * p for p, share in slots)
     return np.asarray(total / ((alpha - 1) * model.sizes.mean))[()]
 
@@ -94,7 +94,7 @@ def spectrum(model: FixedNModel, frequencies: ArrayLike) -> Floats:
     >>> spectrum(FixedNModel(Pareto(1.5), n=5), [1e-4, 1e-2, np.pi]).round(3)
     array([73.794,  6.602,  0.863])
     """
-    slots, omega = _slots(model), _checks.numeric("frequencies", frequencies).astype(np.float64)
+    slots, omega = _slots(model), checks.numeric("frequencies", frequencies).astype(np.float64)
     if (bad := omega[~((omega > 0) & (omega <= np.pi + 1e-12))]).size:
         raise ValueError(f"frequencies must be above 0 and at most π, in radians, got {bad[0]}")
     if not omega.size:
@@ -150,7 +150,7 @@ def _sum_over_slots(
     ``pieces(sizes, p, s)`` is E[max(L − B − 1, 0)], or an approximation to it, where B is
     Binomial(s, p): the number of times that the slot is picked between the two trades.
     """
-    slots, tau = _slots(model), _checks.wholes("lags", lags, 0, _LONGEST_LAG)
+    slots, tau = _slots(model), checks.wholes("lags", lags, 0, _LONGEST_LAG)
     mean, rho = model.sizes.mean, np.where(tau == 0, 1.0, 0.0)
     with progress_bar(tau.size * len(slots), "sum") as advance:
         for i in np.flatnonzero(tau):

@@ -1,4 +1,4 @@
-"""The cache of machine code, tried on a package of three files beside a copy of `_jit.py`."""
+"""The cache of machine code, tried on a package of three files beside a copy of `jit.py`."""
 
 import os
 import shutil
@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from orderflow_core import _jit
+from orderflow_core._util import jit
 
 # Python's own cache would miss an edit that keeps a file's size within the same second.
 PYTHON = [sys.executable, "-B", "-c"]
@@ -18,11 +18,12 @@ CALL = "from toy.models.loop import total; print(total(), len(total.stats.cache_
 def toy(tmp_path):
     folder = tmp_path / "toy"
     (folder / "models").mkdir(parents=True)
-    shutil.copy(_jit.__file__, folder)
-    kernel = "from toy._jit import kernel\n{}\n@kernel\ndef {}(): return {}\n".format
+    (folder / "_util").mkdir()
+    shutil.copy(jit.__file__, folder / "_util")
+    kernel = "from toy._util.jit import kernel\n{}\n@kernel\ndef {}(): return {}\n".format
     (folder / "models/constant.py").write_text("BITS = 3\n")
-    (folder / "helper.py").write_text(kernel("", "tens", "10"))
-    imports = "from toy.helper import tens\nfrom toy.models.constant import BITS"
+    (folder / "_util/helper.py").write_text(kernel("", "tens", "10"))
+    imports = "from toy._util.helper import tens\nfrom toy.models.constant import BITS"
     (folder / "models/loop.py").write_text(kernel(imports, "total", "tens() + BITS"))
     return folder
 
@@ -38,11 +39,11 @@ def test_the_cache_is_used_until_a_constant_or_a_kernel_changes_in_another_file(
     assert [run(toy), run(toy)] == [(13, False), (13, True)]
     (toy / "models/constant.py").write_text("BITS = 4\n")
     assert run(toy) == (14, False)
-    (toy / "helper.py").write_text((toy / "helper.py").read_text().replace("10", "20"))
+    (toy / "_util/helper.py").write_text((toy / "_util/helper.py").read_text().replace("10", "20"))
     assert run(toy) == (24, False)
 
 
 def test_a_process_that_outlives_an_edit_leaves_no_stale_code_for_the_next(toy):
     edit = "import pathlib; pathlib.Path('models/constant.py').write_text('BITS = 4')"
-    assert run(toy, f"import toy.helper, toy.models.constant; {edit}; {CALL}") == (13, False)
+    assert run(toy, f"import toy._util.helper, toy.models.constant; {edit}; {CALL}") == (13, False)
     assert run(toy) == (14, False)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import orderflow_core as of
-from orderflow_core import _bitwise
+from orderflow_core._util import bitwise
 from orderflow_core.models import _lambda, _plain, _streams, _tree
 
 PARETO = of.Pareto(1.5)
@@ -112,7 +112,7 @@ def test_the_worked_example_of_the_tree():
 def test_generator_is_splitmix64():
     # The first outputs of the reference implementation for the seed 1234567.
     expected = [6457827717110365317, 3203168211198807973, 9817491932198370423]
-    assert [_bitwise.random_bits(np.uint64(1234567), i) for i in (1, 2, 3)] == expected
+    assert [bitwise.random_bits(np.uint64(1234567), i) for i in (1, 2, 3)] == expected
 
 
 def test_picks_are_unbiased_where_a_plain_product_is_not():
@@ -128,7 +128,7 @@ def test_picks_are_unbiased_where_a_plain_product_is_not():
 def test_deposit_with_and_without_the_instruction(bits, mask):
     places = [place for place in range(64) if mask >> place & 1]
     expected = sum((bits >> i & 1) << place for i, place in enumerate(places))
-    assert _bitwise._deposit_by_table(np.uint64(bits), np.uint64(mask)) == expected
+    assert bitwise._deposit_by_table(np.uint64(bits), np.uint64(mask)) == expected
     # A node whose tosses are the mask, whose first child is all sells, and whose second is `bits`.
     words = np.array([mask, 0, 0, bits, 0], np.uint64)
     _tree._riffle(words, *np.array([0, 64, 1, 3], np.uint64))

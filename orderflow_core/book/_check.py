@@ -9,7 +9,7 @@ import numpy as np
 from IPython.display import display
 from numpy.typing import ArrayLike
 
-from .._progress import BUILDING_BOOK
+from .._util.progress import BUILDING_BOOK
 
 FAILED = "orderflow_failed_check"  # The key in an output's metadata that the build looks for.
 

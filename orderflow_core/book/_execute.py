@@ -19,7 +19,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from ..models._runs import Tick, cores, share_out
+from .._util.threads import Tick, cores, share_out
 from . import _check
 
 _MOST_KERNELS = 4  # Each can take a gigabyte.

@@ -15,7 +15,7 @@ from typing import Any
 
 import ipywidgets
 
-from .._progress import BUILDING_BOOK
+from .._util.progress import BUILDING_BOOK
 from ._frames import WIDTH, Frames, Html
 from ._panel import Panel
 

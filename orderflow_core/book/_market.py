@@ -5,8 +5,8 @@ import os
 from html import escape
 from pathlib import Path
 
-from .. import _checks
-from .._progress import BUILDING_BOOK
+from .._util import checks
+from .._util.progress import BUILDING_BOOK
 from . import _stills
 from ._frames import Frames, Html
 
@@ -81,10 +81,10 @@ def live_market(
     >>> market = live_market(1.5, 5, speed=1000)
     >>> market = live_market(1.5, 5, view="pool")
     """
-    alpha = max(round(_checks.real("alpha", alpha, above=1), 2), 1.01)
-    n, seed = _checks.whole("n", n, 1, 10_000), _checks.whole("seed", seed, 0)
-    _checks.choice("view", view, tuple(_SPEEDS))
-    speed = _checks.whole("speed", _SPEEDS[view] if speed is None else speed, 1, 10**7)
+    alpha = max(round(checks.real("alpha", alpha, above=1), 2), 1.01)
+    n, seed = checks.whole("n", n, 1, 10_000), checks.whole("seed", seed, 0)
+    checks.choice("view", view, tuple(_SPEEDS))
+    speed = checks.whole("speed", _SPEEDS[view] if speed is None else speed, 1, 10**7)
     values = {"alpha": alpha, "n": n, "seed": seed}
     html = _LIVE.format(
         view=view,

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .. import _checks
+from .._util import checks
 
 PACKAGE = Path(__file__).parents[1]
 BOOK_FOLDER = "ORDERFLOW_BOOK_FOLDER"  # Tells a build's kernels which book they are running.
@@ -39,7 +39,7 @@ def measured(name: str) -> dict[str, Any]:
     66123
     """
     files = data_files()
-    _checks.choice("name", name, tuple(files))
+    checks.choice("name", name, tuple(files))
     return dict(json.loads(files[name].read_text(encoding="utf-8")))
 
 

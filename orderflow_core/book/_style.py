@@ -9,7 +9,7 @@ import matplotlib.style
 from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
 
-from .._progress import BUILDING_BOOK
+from .._util.progress import BUILDING_BOOK
 from ._pictures import cell_output
 from ._ticks import use_plain_ticks
 

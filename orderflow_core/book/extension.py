@@ -14,7 +14,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
-from .._progress import BUILDING_BOOK
+from .._util.progress import BUILDING_BOOK
 from . import _cells, _deck, _equations, _market, _moved
 from ._build import STRICT, site_address
 from ._course import write_course

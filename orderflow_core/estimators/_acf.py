@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from .. import _checks
-from .._checks import Floats, Ints
-from .._jit import kernel
-from .._progress import progress_bar
+from .._util import checks
+from .._util.checks import Floats, Ints
+from .._util.jit import kernel
+from .._util.progress import progress_bar
 from ._bits import SignProducts, pack
 from ._series import check_spread, series
 
@@ -41,7 +41,7 @@ def acf(x: ArrayLike, lags: ArrayLike, demean: bool = True) -> Floats:
     array([ 1., -1.,  1.])
     """
     values, low, high = series("x", x)
-    asked = _checks.lags_within(lags, values.size, "the length of x")
+    asked = checks.lags_within(lags, values.size, "the length of x")
     check_spread(low, high, demean)
     tau = np.append(0, asked)
     if (low, high) == (-1, 1) and tau.size <= _MOST_PACKED and _all_signs(values):

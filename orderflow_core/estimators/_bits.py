@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bitwise import ONES, U, Words, popcount
-from .._checks import Ints
-from .._jit import kernel
+from .._util.bitwise import ONES, U, Words, popcount
+from .._util.checks import Ints
+from .._util.jit import kernel
 
 # The eight signs that each value of a byte stands for.
 _SIGNS = np.where(np.arange(256)[:, None] >> np.arange(8) & 1, 1, -1).astype(np.int8)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import Floats, Ints
-from .._jit import kernel
-from .._progress import progress_bar
+from .._util import checks
+from .._util.checks import Floats, Ints
+from .._util.jit import kernel
+from .._util.progress import progress_bar
 from ._series import check_spread, series
 
 _SHORTEST = 50
@@ -70,14 +70,14 @@ def dfa(x: ArrayLike, scales: ArrayLike | None = None, order: int = 1) -> DFA:
     0.5
     """
     values, low, high = series("x", x)
-    order = _checks.whole("order", order, 1)
+    order = checks.whole("order", order, 1)
     smallest = max(10, 2 * order + 2)
     if values.size < (needed := 20 * smallest if scales is None else _SHORTEST):
         raise ValueError(f"x is too short for DFA: it needs {needed} points, got {values.size}")
     check_spread(low, high, centred=True)
     if scales is None:
         scales = np.unique(np.geomspace(smallest, values.size // 10, 30).round())
-    widths = np.atleast_1d(_checks.wholes("scales", scales, order + 2))
+    widths = np.atleast_1d(checks.wholes("scales", scales, order + 2))
     if widths.max() > values.size:
         raise ValueError(
             f"scales must be no longer than the series ({values.size:,}), got {widths.max():,}"

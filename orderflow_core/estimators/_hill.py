@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaincinv
 
-from .. import _checks
+from .._util import checks
 from ._series import series
 
 _FEWEST = 10
@@ -89,7 +89,7 @@ def hill(x: ArrayLike, fraction: float = 0.01) -> Hill:
 
 def tail_size(count: int, fraction: float) -> int:
     """How many of `count` values a tail of that share holds."""
-    fraction = _checks.real("fraction", fraction, above=0, below=1)
+    fraction = checks.real("fraction", fraction, above=0, below=1)
     k = min(int(fraction * count + 1e-9), count - 1)
     if k < _FEWEST:
         raise ValueError(

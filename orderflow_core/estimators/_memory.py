@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .._checks import Floats, Ints
+from .._util.checks import Floats, Ints
 from ._acf import acf
 from ._dfa import DFA, dfa, mean_squares
 

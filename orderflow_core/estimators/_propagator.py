@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Floats
+from .._util import checks
+from .._util.checks import Floats
 from ._series import check_both_signs, check_same_length, series, sign_series
 
 _SIGNS_PER_LAG = 10  # With fewer, the regression would have about as many unknowns as data.
@@ -39,7 +39,7 @@ def propagator(signs: ArrayLike, moves: ArrayLike, depth: int = 400) -> Floats:
     x, (change, _, _) = sign_series(signs), series("moves", moves)
     check_same_length("moves", change, x)
     check_both_signs(x)
-    depth = _checks.whole("depth", depth, 1)
+    depth = checks.whole("depth", depth, 1)
     if x.size < _SIGNS_PER_LAG * depth:
         raise ValueError(
             f"depth={depth:,} needs at least {_SIGNS_PER_LAG * depth:,} signs, got {x.size:,}"

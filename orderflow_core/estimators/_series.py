@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import Ints
+from .._util import checks
+from .._util.checks import Ints
 
 
 def series(name: str, values: ArrayLike) -> tuple[NDArray[Any], float, float]:
     """A flat array of finite numbers, with its least and greatest values."""
-    x = _checks.numeric(name, values)
+    x = checks.numeric(name, values)
     if x.ndim != 1 or x.size == 0:
         raise ValueError(f"{name} must be a flat series that is not empty, got shape {x.shape}")
     low, high = float(x.min()), float(x.max())

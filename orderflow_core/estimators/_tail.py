@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Ints
+from .._util import checks
+from .._util.checks import Ints
 from ._hill import tail_size
 
 _LEAST, _MOST = 0.05, 100.0  # Beyond the larger exponent, no sample can tell a tail from geometric.
@@ -59,7 +59,7 @@ def fit_tail(lengths: ArrayLike, fraction: float = 0.01) -> Tail:
     >>> fit.interval[0] < 1.8 < fit.interval[1]
     True
     """
-    whole = np.atleast_1d(_checks.wholes("lengths", lengths, 1, 2**62))
+    whole = np.atleast_1d(checks.wholes("lengths", lengths, 1, 2**62))
     return fit_unfinished(whole, np.empty(0, np.int64), fraction)
 
 

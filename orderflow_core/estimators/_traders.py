@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from .. import _checks
-from .._checks import Floats, Ints
-from .._jit import kernel
+from .._util import checks
+from .._util.checks import Floats, Ints
+from .._util.jit import kernel
 from ._series import check_both_signs, check_same_length, sign_series
 from ._tail import Tail, fit_unfinished
 
@@ -63,7 +63,7 @@ def split_acf(signs: ArrayLike, traders: ArrayLike, lags: ArrayLike) -> tuple[Fl
     (array([0., 1.]), array([-1.,  0.]))
     """
     x = sign_series(signs)
-    who, asked = _numbered(traders, x), _checks.lags_within(lags, x.size, "the length of signs")
+    who, asked = _numbered(traders, x), checks.lags_within(lags, x.size, "the length of signs")
     check_both_signs(x)
     centred, who = x - x.mean(), who.astype(np.uint32)
     sums = np.transpose([_split_sums(centred, who, lag) for lag in asked.ravel().tolist()])

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bitwise import U, random_bits, select
-from .._checks import Ints
-from .._jit import kernel
+from .._util.bitwise import U, random_bits, select
+from .._util.checks import Ints
+from .._util.jit import kernel
 from ._lengths import SPARE_BITS
 
 BLOCK = 2048  # Random numbers are made this many at a time, which fit in the first-level cache.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._bitwise import U
-from .._checks import Ints
+from .._util.bitwise import U
+from .._util.checks import Ints
 from ..sizes import Sizes
 
 # The top 13 of 16 random bits index the table of lengths, and 3 are spare. A larger table would

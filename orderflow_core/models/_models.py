@@ -10,15 +10,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._bitwise import Words
-from .._checks import Floats, Ints, Seed
-from .._progress import progress_bar
+from .._util import checks
+from .._util.bitwise import Words
+from .._util.checks import Floats, Ints, Seed
+from .._util.progress import progress_bar
+from .._util.threads import Tick, share_out
 from ..estimators._bits import SignProducts, sums_by_row
 from ..sizes import Pareto, Sizes, _check_law
 from ._lengths import LengthTable
 from ._results import Flow, Measurement
-from ._runs import Tick, share_out
 from ._streams import CHUNK, FixedStream, LambdaStream, Stream
 from ._tree import branch_chances
 
@@ -39,8 +39,8 @@ class _Model(ABC):
         record
             Also keep each piece's metaorder, and N(t).
         """
-        steps = _checks.whole("steps", steps, 1)
-        _checks.fits_in_memory(
+        steps = checks.whole("steps", steps, 1)
+        checks.fits_in_memory(
             f"steps={steps:,}",
             steps * (17 if record else 1),
             "measure() gives the autocorrelation without keeping the signs",
@@ -86,14 +86,14 @@ class _Model(ABC):
         progress
             Whether to show a bar. By default one appears after a second.
         """
-        steps, runs = _checks.whole("steps", steps, 1), _checks.whole("runs", runs, 1)
-        lags = np.atleast_1d(_checks.lags_within(lags, steps, "steps"))
+        steps, runs = checks.whole("steps", steps, 1), checks.whole("runs", runs, 1)
+        lags = np.atleast_1d(checks.lags_within(lags, steps, "steps"))
         if executor is not None and not isinstance(executor, Executor):
             raise TypeError(
                 "executor must be a concurrent.futures.Executor, such as Dask's "
                 f"client.get_executor(), got {executor!r}"
             )
-        _checks.fits_in_memory(
+        checks.fits_in_memory(
             f"runs={runs:,} at {lags.size:,} lags up to {lags.max():,}",
             runs * (24 * lags.size + 64) + int(lags.max()),
             "ask for fewer runs, or fewer or shorter lags",
@@ -181,15 +181,15 @@ class FixedNModel(_Model):
 
     def __post_init__(self) -> None:
         _check_law(self.sizes)
-        object.__setattr__(self, "n", _checks.whole("n", self.n, 1, 10**6))
-        _checks.choice("start", self.start, ("stationary", "fresh"))
+        object.__setattr__(self, "n", checks.whole("n", self.n, 1, 10**6))
+        checks.choice("start", self.start, ("stationary", "fresh"))
         if self.start == "stationary" and _has_no_mean(self.sizes):
             raise ValueError(
                 "alpha must be above 1 for a stationary start, which needs a finite mean length, "
                 f"got {self.sizes!r}; start='fresh' runs without one"
             )
         if self.weights is not None:
-            weights = _checks.numeric("weights", self.weights).astype(np.float64)
+            weights = checks.numeric("weights", self.weights).astype(np.float64)
             if weights.shape != (self.n,):
                 raise ValueError(f"weights must be n = {self.n} numbers, got shape {weights.shape}")
             if (bad := weights[~(np.isfinite(weights) & (weights > 0))]).size:
@@ -250,8 +250,8 @@ class LambdaModel(_Model):
 
     def __post_init__(self) -> None:
         _check_law(self.sizes)
-        object.__setattr__(self, "rate", _checks.real("rate", self.rate, above=0, below=1))
-        object.__setattr__(self, "burn_in", _checks.whole("burn_in", self.burn_in, 0))
+        object.__setattr__(self, "rate", checks.real("rate", self.rate, above=0, below=1))
+        object.__setattr__(self, "burn_in", checks.whole("burn_in", self.burn_in, 0))
         critical = 0 if _has_no_mean(self.sizes) else 1 / self.sizes.mean
         if self.rate >= critical * (1 - 1e-12):
             warnings.warn(
@@ -274,4 +274,4 @@ def _has_no_mean(sizes: Sizes) -> bool:
 
 def _seeds(rng: Seed, runs: int) -> Ints:
     """A seed for each run, drawn before any is handed out."""
-    return _checks.generator(rng).integers(2**63, size=(runs, 2))
+    return checks.generator(rng).integers(2**63, size=(runs, 2))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Floats, Ints
+from .._util.checks import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bitwise import Words
-from .._checks import Ints
+from .._util.bitwise import Words
+from .._util.checks import Ints
 from ..estimators._bits import pack, unpack
 from . import _lambda, _tree
 from ._lengths import LengthTable

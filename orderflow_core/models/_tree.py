@@ -33,9 +33,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bitwise import ONES, U, Words, deposit, popcount, random_bits, select
-from .._checks import Floats, Ints
-from .._jit import kernel
+from .._util.bitwise import ONES, U, Words, deposit, popcount, random_bits, select
+from .._util.checks import Floats, Ints
+from .._util.jit import kernel
 from ._lengths import SPARE_BITS
 
 Bytes: TypeAlias = NDArray[np.uint8]

@@ -12,7 +12,7 @@ from .layouts.fills import Part, parse
 from .layouts.names import header_score
 from .layouts.sides import is_side
 from .layouts.vendors import shape
-from .orders.checks import checked
+from .orders.content import checked
 from .orders.inferring import quoted, signed
 from .orders.joining import join
 from .orders.merging import check_merging, merge_close, to_orders

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Ints
+from ..._util.checks import Ints
 from ...estimators import dfa, split_acf
 from ...sizes import Geometric, Pareto, Sizes
 

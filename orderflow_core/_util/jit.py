@@ -12,9 +12,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def _source_hash() -> str:
     """A hash of every file that a kernel may use: none imports from ``book`` or ``trades``."""
-    root, digest = Path(__file__).parent, hashlib.sha256()
-    for folder in (root, root / "models", root / "estimators"):
-        for path in sorted(folder.glob("[!.]*.py")):  # Editors' lock files begin with a dot.
+    root, digest = Path(__file__).parents[1], hashlib.sha256()
+    for path in sorted(root.rglob("[!.]*.py")):  # Editors' lock files begin with a dot.
+        if path.relative_to(root).parts[0] not in ("book", "trades"):
             digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -8,7 +8,7 @@ from llvmlite import binding, ir
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ._jit import kernel
+from .jit import kernel
 
 Words: TypeAlias = NDArray[np.uint64]
 U = np.uint64  # Numba checks a signed index for being negative, so unsigned ones are faster.
