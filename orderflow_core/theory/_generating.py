@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ._util.checks import Floats
-from .sizes import Constant, Empirical, Geometric, Pareto, Sizes
+from .._util.checks import Floats
+from ..sizes import Constant, Empirical, Geometric, Pareto, Sizes
 
 Complexes = NDArray[np.complex128]
 
