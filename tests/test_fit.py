@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import orderflow_core as of
-from orderflow_core import _fit
+from orderflow_core._inference import fit as _fit
 
 
 def simulated(law, n, rng, steps=1e5):

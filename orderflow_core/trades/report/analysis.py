@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from ..._fit import fit_model
-from ...estimators import _memory as memory
+from ..._inference import memory
+from ..._inference.fit import fit_model
+from ..._inference.short_memory import against_short_memory
 from ...estimators import acf, run_lengths
 from ...estimators._series import sign_series
-from ...estimators._short_memory import against_short_memory
 from ...theory import exact_acf
 from ..orders.merging import follows_within
 from ..orders.result import Trades

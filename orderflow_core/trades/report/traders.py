@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from ..._inference.memory import LEVEL, Signs
 from ...estimators import split_acf
-from ...estimators._memory import LEVEL, Signs
 from ...estimators._traders import TraderRuns
 from .notes import attempt
 from .tails import hill_tail

@@ -2,7 +2,7 @@
 
 import math
 
-from ...estimators._memory import LEVEL, T_95
+from ..._inference.memory import LEVEL, T_95
 from .figures import Figures
 
 _NEARLY_SHORT = 0.85  # DFA cannot tell a γ above this from the 1 of a short memory.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
-from ...estimators._memory import FEWEST, LEVEL
+from ..._inference.memory import FEWEST, LEVEL
 from .._messages import count, printable, show
 from .figures import Figures
 from .notes import is_about_a_missing_figure, is_warning

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ._util import checks
-from ._util.checks import Floats, Ints, Seed
-from ._util.progress import progress_bar
-from .estimators import acf
-from .estimators._series import check_both_signs, sign_series
-from .models import FixedNModel
-from .sizes import Pareto
+from .._util import checks
+from .._util.checks import Floats, Ints, Seed
+from .._util.progress import progress_bar
+from ..estimators import acf
+from ..estimators._series import check_both_signs, sign_series
+from ..models import FixedNModel
+from ..sizes import Pareto
 
 # The fit tries every pair of these. Their steps are far smaller than its errors.
 _ALPHAS, _NS = np.linspace(1.02, 3, 199).round(2), np.geomspace(1, 200, 160)

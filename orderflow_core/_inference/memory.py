@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .._util.checks import Floats, Ints
-from ._acf import acf
-from ._dfa import DFA, dfa, mean_squares
+from ..estimators._acf import acf
+from ..estimators._dfa import DFA, dfa, mean_squares
 
 Signs = NDArray[np.int8]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._util.checks import Floats
-from ._memory import Signs, log_lags
+from .memory import Signs, log_lags
 
 _PERIODS = 25  # A memory that decays over θ steps lowers the spectrum by only 6% at period 25 θ.
 _FEWEST_FREQUENCIES = 8
