@@ -5,7 +5,7 @@ import polars as pl
 from .._messages import Log, count, flag, show, show_all
 from .._options import Condition, Options
 from ..files.sheets import as_text, trim
-from .events import other_events, report_events
+from .flags import other_events, report_events
 from .names import KINDS, NAMES, QUOTE_WORDS, TRADE_WORDS, key
 from .recognise import handle
 from .vendor import Layout

@@ -10,12 +10,12 @@ import polars as pl
 
 from .._messages import Log, show, show_all
 from ..files.sheets import trim, unused_columns
-from ..layouts.events import FEW, or_ignore
 from ..layouts.fills import Part
+from ..layouts.flags import FEW, or_ignore
 from ..layouts.names import key
 from ..layouts.sides import is_side
 from ..layouts.times import DATETIME, SECOND
-from .events import check_events, note_price_moves
+from .non_trades import check_events, note_price_moves
 from .repeats import note_repeats, one_leg, taker_mark
 
 # A column tells instruments apart if prices jump this many times as far when its value changes as

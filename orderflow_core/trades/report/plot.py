@@ -11,7 +11,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FixedLocator, LogLocator, NullFormatter, NullLocator
 
 from .._messages import printable
-from .figures import Figures
+from .statistics import Figures
 
 _COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7"]
 _DOTS: dict[str, Any] = {"marker": "o", "markersize": 3, "linestyle": "none"}

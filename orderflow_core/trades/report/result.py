@@ -8,7 +8,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from . import words
-from .figures import Figures
+from .statistics import Figures
 from .verdict import judge
 
 if TYPE_CHECKING:

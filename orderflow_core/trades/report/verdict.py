@@ -3,7 +3,7 @@
 import math
 
 from ..._inference.memory import LEVEL, T_95
-from .figures import Figures
+from .statistics import Figures
 
 _NEARLY_SHORT = 0.85  # DFA cannot tell a γ above this from the 1 of a short memory.
 _LEAST_HORIZON = 10  # A memory is long only if it outlasts a decay time of this many trades.

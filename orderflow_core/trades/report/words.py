@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 from ..._inference.memory import FEWEST, LEVEL
 from .._messages import count, printable, show
-from .figures import Figures
 from .notes import is_about_a_missing_figure, is_warning
+from .statistics import Figures
 
 Sections: TypeAlias = dict[str, list[str]]
 WIDTH = 88

@@ -7,7 +7,7 @@ from scipy import special
 
 from .._messages import Log, count
 from ..files.sheets import UNUSED
-from ..layouts.events import FEW, names_a_flag, other_events, report_events
+from ..layouts.flags import FEW, names_a_flag, other_events, report_events
 from ..layouts.names import TRADE_WORDS, key
 from ..layouts.sides import is_side
 
