@@ -15,12 +15,13 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from .._util.progress import BUILDING_BOOK
-from . import _cells, _deck, _equations, _market, _moved
+from . import _cells, _deck, _equations, _moved
 from ._build import STRICT, site_address
 from ._course import write_course
 from ._execute import ChapterError, run_chapters, say
 from ._notebooks import is_notebook
 from ._sources import BOOK_FOLDER, PACKAGE, data_files
+from ._widgets import market
 
 __all__: list[str] = []
 
@@ -44,7 +45,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("build-finished", _moved.write_old_pages)
     app.connect("build-finished", _write_downloads)
     app.connect("build-finished", _deck.write_deck)
-    for script in ("explorer.js", *_market.SCRIPTS, "figures.js"):
+    for script in ("explorer.js", *market.SCRIPTS, "figures.js"):
         app.add_js_file(script)
     for style in ("explorer.css", "market.css", "book.css", "figures.css"):
         app.add_css_file(style)
@@ -72,7 +73,8 @@ def _configure(app: Sphinx, config: Config) -> None:
     config.nb_execution_cache_path = str(cache / "notebooks")
     os.environ.update({BUILDING_BOOK: "1", "NUMBA_CACHE_DIR": str(cache / "numba")})
 
-    config.html_static_path.append(str(Path(__file__).with_name("static")))
+    here = Path(__file__).parent
+    config.html_static_path += [str(here / "_widgets/static"), str(here / "static")]
     # After a folder's own templates, whose paths are relative, and before the theme's.
     own = sum(not Path(path).is_absolute() for path in config.templates_path)
     config.templates_path.insert(own, str(Path(__file__).with_name("templates")))

@@ -15,9 +15,9 @@ from typing import Any
 
 import ipywidgets
 
-from .._util.progress import BUILDING_BOOK
-from ._frames import WIDTH, Frames, Html
-from ._panel import Panel
+from ..._util.progress import BUILDING_BOOK
+from .frames import WIDTH, Frames, Html
+from .panel import Panel
 
 _MOST_FRAMES = 150
 _MOST_BYTES = 5_000_000

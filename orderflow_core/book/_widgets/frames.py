@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ._pictures import PIXELS, data_uri, render
+from .._pictures import PIXELS, data_uri, render
 
 Values: TypeAlias = Mapping[str, Any]
 WIDTH = 540  # Of a figure on the page, in CSS pixels.

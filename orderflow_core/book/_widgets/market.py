@@ -5,10 +5,10 @@ import os
 from html import escape
 from pathlib import Path
 
-from .._util import checks
-from .._util.progress import BUILDING_BOOK
-from . import _stills
-from ._frames import Frames, Html
+from ..._util import checks
+from ..._util.progress import BUILDING_BOOK
+from . import stills
+from .frames import Frames, Html
 
 SCRIPTS = ("market-models.js", "market-pictures.js", "market.js")
 _SPEEDS = {"signs": 2, "pool": 300, "price": 300}
@@ -32,7 +32,7 @@ _DESCRIPTIONS = {
         "and the faster impact fades, the nearer it stays to its start",
     ),
 }
-_STILLS = {"signs": _stills.signs, "pool": _stills.pool, "price": _stills.price}
+_STILLS = {"signs": stills.signs, "pool": stills.pool, "price": stills.price}
 _LIVE = """\
 <div class="market tex2jax_ignore mathjax_ignore" data-view="{view}" data-seed="{seed}">
 <img class="market-still" src="{still}" alt="{descriptions[2]}">

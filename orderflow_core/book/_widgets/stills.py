@@ -4,10 +4,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.colors import ListedColormap
 
-from .. import theory
-from ..models import FixedNModel, LambdaModel
-from ..sizes import Pareto
-from ._style import LOOK
+from ... import theory
+from ...models import FixedNModel, LambdaModel
+from ...sizes import Pareto
+from .._style import LOOK
 
 _GIANT = 100  # The least length that is marked as one, as in market-models.js.
 
