@@ -117,7 +117,7 @@ def _analyze(arguments: argparse.Namespace) -> None:
 
 
 def _book(arguments: argparse.Namespace) -> None:
-    from .book._build import build
+    from .book._site.build import build
     from .book._sources import write_sources
 
     if arguments.folder.exists() and not arguments.folder.is_dir():

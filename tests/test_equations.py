@@ -3,7 +3,7 @@ from types import SimpleNamespace
 from docutils import nodes
 from docutils.utils import new_document
 
-from orderflow_core.book._equations import link_equations
+from orderflow_core.book._site.equations import link_equations
 
 
 def test_a_citation_that_runs_over_two_lines_is_linked():

@@ -15,11 +15,11 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from .._util.progress import BUILDING_BOOK
-from . import _cells, _deck, _equations, _moved
-from ._build import STRICT, site_address
 from ._course import write_course
-from ._execute import ChapterError, run_chapters, say
 from ._notebooks import is_notebook
+from ._site import cells, deck, equations, moved
+from ._site.build import STRICT, site_address
+from ._site.execute import ChapterError, run_chapters, say
 from ._sources import BOOK_FOLDER, PACKAGE, data_files
 from ._widgets import market
 
@@ -34,17 +34,17 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("orderflow_moved", "", "html")
     app.add_config_value("orderflow_lecture", "", "")
     app.connect("config-inited", _configure)
-    app.connect("config-inited", _equations.find_equations)
+    app.connect("config-inited", equations.find_equations)
     app.connect("env-before-read-docs", _run)
-    app.connect("doctree-resolved", _cells.attach_captions)
-    app.connect("doctree-resolved", _cells.join_folds)
+    app.connect("doctree-resolved", cells.attach_captions)
+    app.connect("doctree-resolved", cells.join_folds)
     app.connect("doctree-resolved", _embed_pictures)
-    app.connect("doctree-resolved", _equations.link_equations)
+    app.connect("doctree-resolved", equations.link_equations)
     app.connect("html-page-context", _offer_notebook, priority=400)  # Before the theme's buttons.
-    app.connect("html-page-context", _moved.add_old_anchors)
-    app.connect("build-finished", _moved.write_old_pages)
+    app.connect("html-page-context", moved.add_old_anchors)
+    app.connect("build-finished", moved.write_old_pages)
     app.connect("build-finished", _write_downloads)
-    app.connect("build-finished", _deck.write_deck)
+    app.connect("build-finished", deck.write_deck)
     for script in ("explorer.js", *market.SCRIPTS, "figures.js"):
         app.add_js_file(script)
     for style in ("explorer.css", "market.css", "book.css", "figures.css"):
@@ -74,10 +74,10 @@ def _configure(app: Sphinx, config: Config) -> None:
     os.environ.update({BUILDING_BOOK: "1", "NUMBA_CACHE_DIR": str(cache / "numba")})
 
     here = Path(__file__).parent
-    config.html_static_path += [str(here / "_widgets/static"), str(here / "static")]
+    config.html_static_path += [str(here / "_widgets/static"), str(here / "_site/static")]
     # After a folder's own templates, whose paths are relative, and before the theme's.
     own = sum(not Path(path).is_absolute() for path in config.templates_path)
-    config.templates_path.insert(own, str(Path(__file__).with_name("templates")))
+    config.templates_path.insert(own, str(here / "_site/templates"))
     config.html_context["orderflow_version"] = metadata.version("orderflow-core")
     # Thebe is off, but still adds a script that fails in the console.
     for listener in list(app.events.listeners["env-before-read-docs"]):

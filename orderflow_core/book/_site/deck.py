@@ -20,8 +20,8 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from sphinx.application import Sphinx
 
-from ._execute import say
-from ._widgets.market import SCRIPTS
+from .._widgets.market import SCRIPTS
+from .execute import say
 
 # The package sphinx-revealjs is used only for its copy of reveal.js.
 _REVEAL = ("LICENSE", "dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js")

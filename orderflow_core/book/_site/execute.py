@@ -19,8 +19,8 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from .._util.threads import Tick, cores, share_out
-from . import _check
+from ..._util.threads import Tick, cores, share_out
+from .. import _check
 
 _MOST_KERNELS = 4  # Each can take a gigabyte.
 # Sums split over threads would round differently on another number of cores.
