@@ -23,7 +23,7 @@ lab: $(INSTALLED)
 	$(BIN)/jupyter lab chapters
 
 handouts: $(INSTALLED)
-	$(BIN)/python -m orderflow_core.book._notebooks chapters _build/handouts
+	$(BIN)/python -m orderflow_core.book._export.notebooks chapters _build/handouts
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py

@@ -117,8 +117,8 @@ def _analyze(arguments: argparse.Namespace) -> None:
 
 
 def _book(arguments: argparse.Namespace) -> None:
+    from .book._export.folder import write_sources
     from .book._site.build import build
-    from .book._sources import write_sources
 
     if arguments.folder.exists() and not arguments.folder.is_dir():
         raise ValueError(f"DIR must be a folder, but {arguments.folder} is a file")

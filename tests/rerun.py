@@ -20,7 +20,7 @@ from nbclient.exceptions import CellExecutionError
 
 from orderflow_core._util.progress import BUILDING_BOOK
 from orderflow_core._util.threads import cores
-from orderflow_core.book._notebooks import as_notebook, is_notebook
+from orderflow_core.book._export.notebooks import as_notebook, is_notebook
 from orderflow_core.book._site.execute import failed_checks, run
 
 PAGES = [p for p in sorted(Path(__file__).parents[1].glob("chapters/**/*.md")) if is_notebook(p)]

@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from orderflow_core.book._notebooks import as_notebook, is_notebook
+from orderflow_core.book._export.notebooks import as_notebook, is_notebook
 
 ROOT = Path(__file__).parents[1]
 *CHAPTERS, CONCLUSION = sorted(ROOT.glob("chapters/[0-9]*.md"))

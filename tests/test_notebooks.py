@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from orderflow_core.book._contents import Contents
-from orderflow_core.book._notebooks import _LINK, Course, as_notebook
+from orderflow_core.book._export.contents import Contents
+from orderflow_core.book._export.notebooks import _LINK, Course, as_notebook
 
 ROOT = Path(__file__).parents[1]
 SITE = "https://example.org/book"

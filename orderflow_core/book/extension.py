@@ -15,12 +15,12 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from .._util.progress import BUILDING_BOOK
-from ._course import write_course
-from ._notebooks import is_notebook
+from ._export.course import write_course
+from ._export.notebooks import is_notebook
+from ._measured import BOOK_FOLDER, PACKAGE, data_files
 from ._site import cells, deck, equations, moved
 from ._site.build import STRICT, site_address
 from ._site.execute import ChapterError, run_chapters, say
-from ._sources import BOOK_FOLDER, PACKAGE, data_files
 from ._widgets import market
 
 __all__: list[str] = []

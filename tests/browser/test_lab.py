@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from orderflow_core.book._course import ZIP, write_course
+from orderflow_core.book._export.course import ZIP, write_course
 
 ROOT = Path(__file__).parents[2]
 SLIDERS = """

@@ -4,8 +4,8 @@ import re
 import zipfile
 from pathlib import Path
 
-from orderflow_core.book._contents import Contents
-from orderflow_core.book._notebooks import as_notebook, is_notebook
+from orderflow_core.book._export.contents import Contents
+from orderflow_core.book._export.notebooks import as_notebook, is_notebook
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"

@@ -19,7 +19,7 @@ from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpec
 from nbclient import NotebookClient
 
-from orderflow_core.book._notebooks import as_notebook, wheel_name
+from orderflow_core.book._export.notebooks import as_notebook, wheel_name
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"

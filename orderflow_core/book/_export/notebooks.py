@@ -13,8 +13,8 @@ from urllib.parse import quote, urljoin
 import nbformat
 from nbformat import NotebookNode
 
-from ._contents import Contents, Place
-from ._plain import has_cells, plain_notebook
+from .contents import Contents, Place
+from .markdown import has_cells, plain_notebook
 
 _TEACHERS = "chapters/reference/homework.md"
 _LINK = re.compile(r"\[([^\]]+)\]\((?!http)([^)\s]*(?:\.md|#)[^)\s]*)\)")

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import nbformat
 
-from ._notebooks import Course, as_notebook, wheel_name
-from ._sources import PACKAGE, files_in, root, source_files
+from .._measured import PACKAGE, root
+from .folder import files_in, source_files
+from .notebooks import Course, as_notebook, wheel_name
 
 ZIP = "long-memory-course.zip"
 _README = """\
