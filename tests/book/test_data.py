@@ -11,7 +11,7 @@ import pytest
 
 from orderflow_core.book import measured
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def at_1_10_100(lags, values):

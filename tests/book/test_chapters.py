@@ -10,7 +10,7 @@ import pytest
 
 from orderflow_core.book._export.notebooks import as_notebook, is_notebook
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 *CHAPTERS, CONCLUSION = sorted(ROOT.glob("chapters/[0-9]*.md"))
 PAGES = [page for page in sorted(ROOT.glob("chapters/**/*.md")) if is_notebook(page)]
 

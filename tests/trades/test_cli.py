@@ -11,7 +11,7 @@ from PIL import Image
 
 from orderflow_core import cli, trades
 
-FILES = Path(__file__).parent / "trade-files"
+FILES = Path(__file__).parents[1] / "trade-files"
 
 
 def run(capsys, *arguments):

@@ -9,7 +9,7 @@ import pytest
 from orderflow_core.book._export.contents import Contents
 from orderflow_core.book._export.notebooks import _LINK, Course, as_notebook
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SITE = "https://example.org/book"
 HEADER = "".join((ROOT / "chapters/index.md").read_text(encoding="utf-8").partition("\n---\n")[:2])
 TOC = """
