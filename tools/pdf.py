@@ -17,6 +17,8 @@ from bs4 import BeautifulSoup, Tag
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
+from orderflow_core.book._export import toc
+
 PAGE = """<!doctype html><html lang="en" data-theme="light"><meta charset="utf-8">
 <title>{title}</title><base href="{base}">{styles}<style>{style}</style>
 <script>MathJax = {{options: {{processHtmlClass: "math"}}}}</script>
@@ -62,17 +64,16 @@ def main(folder: Path) -> None:
 def join_pages(folder: Path) -> str:
     """A cover, the contents, and then every page of _toc.yml, as one document."""
     site = folder / "_build/html"
-    config, toc = (yaml.safe_load((folder / f).read_bytes()) for f in ("_config.yml", "_toc.yml"))
-    parts = [{"chapters": [{"file": toc["root"]}]}, *toc.get("parts", [toc])]
-    addresses = [address for part in parts for address in files_of(part)]
+    config = yaml.safe_load((folder / "_config.yml").read_bytes())
+    addresses = [f"{page}.html" for page in toc.pages(folder / "_toc.yml")]
     keys = {address: f"page{i}" for i, address in enumerate(addresses)}
     pages = {a: BeautifulSoup((site / a).read_bytes(), "html.parser") for a in addresses}
     articles = {a: article_of(pages[a], a, keys) for a in addresses}
 
     contents = []
-    for part in parts:
-        contents += [f"<p>{escape(part['caption'])}</p>"] if "caption" in part else []
-        for address in files_of(part):
+    for caption, listed in toc.parts(folder / "_toc.yml"):
+        contents += [f"<p>{escape(caption)}</p>"] if caption else []
+        for address in (f"{page}.html" for page in listed):
             title = escape(articles[address].h1.get_text().removesuffix("#"))
             contents.append(f'<a href="#{keys[address]}"><span>{title}</span><span></span></a>')
     first = pages[addresses[0]]
@@ -87,13 +88,6 @@ def join_pages(folder: Path) -> str:
         contents="".join(contents),
         pages="".join(map(str, articles.values())),
     )
-
-
-def files_of(entry: dict) -> list[str]:
-    """The addresses of an entry of _toc.yml and of all under it, in order."""
-    own = [f"{entry['file'].removesuffix('.md')}.html"] if "file" in entry else []
-    below = [*entry.get("chapters", []), *entry.get("sections", [])]
-    return own + [address for child in below for address in files_of(child)]
 
 
 def article_of(page: BeautifulSoup, address: str, keys: dict[str, str]) -> Tag:

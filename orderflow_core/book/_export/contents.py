@@ -2,12 +2,12 @@
 
 import os
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-import yaml
 from docutils.nodes import make_id
+
+from . import toc
 
 _CODE = re.compile(r"^```.*?^```$", re.M | re.S)
 _LANDMARK = re.compile(
@@ -34,9 +34,9 @@ class Contents:
 
     def __init__(self, page: Path) -> None:
         page = Path(os.path.abspath(page))
-        tocs = [toc for folder in page.parents if (toc := folder / "_toc.yml").is_file()]
+        tocs = [path for folder in page.parents if (path := folder / "_toc.yml").is_file()]
         self.root = tocs[0].parent if tocs else page.parent
-        listed = self._listed(yaml.safe_load(tocs[0].read_bytes())) if tocs else ()
+        listed = [self.root / f"{name}.md" for name in toc.pages(tocs[0])] if tocs else []
         self.pages = [path for path in dict.fromkeys([*listed, page]) if path.is_file()]
         self.exercises: dict[Path, list[str]] = {}  # Their headings, numbered through the book.
         self._places: dict[tuple[Path | None, str], Place] = {}
@@ -49,16 +49,6 @@ class Contents:
         home = Path(os.path.normpath(page.parent / file)) if file else page
         found = self._places.get((None if not file else home, name))
         return found or self._places.get((home, name)) or self._places.get((None, name))
-
-    def _listed(self, entry: object) -> Iterator[Path]:
-        if isinstance(entry, dict):
-            if name := entry.get("root") or entry.get("file"):
-                yield self.root / f"{str(name).removesuffix('.md')}.md"
-            if pattern := entry.get("glob"):
-                yield from sorted(self.root.glob(f"{pattern}.md"))
-            entry = list(entry.values())
-        for part in entry if isinstance(entry, list) else ():
-            yield from self._listed(part)
 
     def _read(self, page: Path) -> None:
         before = sum(map(len, self.exercises.values()))

@@ -16,7 +16,7 @@ def build(folder: Path, strict: bool = False) -> Path:
     """Run the chapters and return the first page. If `strict`, a failed check stops it."""
     _check_tools()
     site_address()
-    from sphinx_external_toc.parsing import parse_toc_yaml
+    from .._export import toc  # It needs the tools.
 
     folder = folder.resolve()
     run = "from jupyter_book.cli.main import main; main()"
@@ -32,8 +32,8 @@ def build(folder: Path, strict: bool = False) -> Path:
     if subprocess.run(command, check=False, env=env, stdout=subprocess.DEVNULL).returncode:
         raise RuntimeError("the book did not build; the cause is shown above")
     html = folder / "_build" / "html"
-    for page in ["index", *parse_toc_yaml(folder / "_toc.yml")]:
-        if not (html / f"{page.removesuffix('.md')}.html").is_file():
+    for page in ["index", *toc.pages(folder / "_toc.yml")]:
+        if not (html / f"{page}.html").is_file():
             raise RuntimeError(f"the build left no page for {page} in {html}")
     passed.touch()
     return html / "index.html"

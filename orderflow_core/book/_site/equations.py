@@ -6,7 +6,8 @@ from pathlib import Path
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx_external_toc.parsing import parse_toc_yaml
+
+from .._export import toc
 
 _NUMBER = r"\d+(?:\.\d+)?"  # The paper's are whole. Ours carry their chapter, as in 3.1.
 _TAG = re.compile(rf"\\tag\{{({_NUMBER})\}}")
@@ -17,8 +18,7 @@ _NOT_PROSE = (nodes.reference, nodes.title, nodes.FixedTextElement, nodes.litera
 def find_equations(app: Sphinx, config: Config) -> None:
     """Note the page that first shows each equation. If one moves, Sphinx rewrites every page."""
     homes: dict[str, str] = {}
-    for name in parse_toc_yaml(Path(app.srcdir, config.external_toc_path)):
-        page = name.removesuffix(".md")
+    for page in toc.pages(Path(app.srcdir, config.external_toc_path)):
         if (source := Path(app.srcdir, f"{page}.md")).is_file():
             for number in _TAG.findall(source.read_text(encoding="utf-8")):
                 homes.setdefault(number, page)
