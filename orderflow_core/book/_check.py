@@ -48,7 +48,7 @@ def check(condition: ArrayLike, claim: str) -> None:
 
 
 class _AssertsAsChecks(ast.NodeTransformer):
-    """Chapters written by version 0.1 assert numbers that a later package may correct."""
+    """A failed ``assert`` is listed like a failed check, so that a user's own folder still builds."""
 
     def visit_Assert(self, node: ast.Assert) -> ast.If:
         call = f"__import__('orderflow_core.book').book.check(False, {ast.unparse(node.test)!r})"
@@ -62,7 +62,7 @@ def load_ipython_extension(shell: Any) -> None:
     show = warnings.showwarning
 
     def show_or_list(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
-        # Version 0.1 did not warn of ties, so its chapters must not be stopped for them.
+        # Any warning stops a build, and a user's folder may call `hill` on round lots.
         if category.__name__ == "TiesWarning":
             check(False, "no ties spoil Hill's estimate")
         else:

@@ -26,6 +26,8 @@ from ._widgets import market
 __all__: list[str] = []
 
 _LIBRARIES = ("numpy", "numba", "scipy", "sympy", "matplotlib", "pillow", "polars")
+# No chapter can run these parts of the package, so an edit to them reruns none.
+_ONLY_PUBLISHING = {"_site", "_export", "extension.py", "cli.py", "__main__.py"}
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -56,6 +58,7 @@ def _fingerprint() -> str:
     """A hash of everything, apart from its own cells, that a chapter's output depends on."""
     digest = hashlib.sha256(" ".join(map(metadata.version, _LIBRARIES)).encode())
     code = [path for pattern in ("*.py", "*.mplstyle") for path in PACKAGE.rglob(pattern)]
+    code = [path for path in code if not _ONLY_PUBLISHING & set(path.relative_to(PACKAGE).parts)]
     for path in [*sorted(code), *data_files().values()]:
         digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()[:16]

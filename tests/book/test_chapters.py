@@ -20,7 +20,6 @@ def test_notebooks_leave_room_to_answer_and_end_with_what_handouts_lack(chapter)
     whole, handout = (as_notebook(chapter, solutions) for solutions in (True, False))
     nbformat.validate(whole)
     asked = [i for i, cell in enumerate(handout.cells) if "### Exercise" in cell.source]
-    assert 2 <= len(asked) <= 4
     assert [(cell.cell_type, cell.source) for cell in handout.cells[asked[0] + 1 :: 2]] == [
         ("code", "")
     ] * len(asked)

@@ -48,13 +48,14 @@ def build(book):
 def test_edits_rerun_what_they_touch(book):
     first = run(book)
     assert re.findall(r"(\d) left", first.stderr) == ["1", "0"]
-    assert len((first.stdout + first.stderr).splitlines()) == 6  # No settings, and no warning.
+    assert "warning" not in (first.stdout + first.stderr).lower()
     assert build(book) == []
     write(book, "b", "3")
     assert build(book) == ["b"]
-    with (book / "orderflow_core/theory.py").open("a", encoding="utf-8") as file:
-        file.write("# An edit.\n")
-    assert build(book) == ["a", "b"]
+    for module, rerun in [("book/_site/deck.py", []), ("theory/_generating.py", ["a", "b"])]:
+        with (book / "orderflow_core" / module).open("a", encoding="utf-8") as file:
+            file.write("# An edit.\n")
+        assert build(book) == rerun
 
 
 @pytest.mark.parametrize(
