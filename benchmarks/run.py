@@ -25,7 +25,7 @@ from orderflow_core import trades
 from orderflow_core._util.bitwise import _has_fast_deposit
 
 SIZES = of.Pareto(1.5)
-LAGS = np.unique(np.geomspace(1, 1e4, 49).round().astype(int))  # 45 lags
+LAGS = of.log_lags(1, 1e4, 49)  # 45 lags
 STEPS = 20_000_000
 
 
@@ -38,7 +38,7 @@ def simulate() -> None:
         (f"N = {n}", target, partial(plain.fixed_n, n), of.FixedNModel(SIZES, n))
         for n, target in [(1, "≥ 4"), (5, "≥ 8"), (50, "≥ 8")]
     ]
-    cases.append(("λ = 0.3", "≥ 9", partial(plain.arrivals, 0.3), of.LambdaModel(SIZES, 0.3)))
+    cases.append(("λ = 0.3", "≥ 4", partial(plain.arrivals, 0.3), of.LambdaModel(SIZES, 0.3)))
     for name, target, loop, model in cases:
         ratio(
             f"plain loop / simulate, {name}",

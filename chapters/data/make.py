@@ -15,6 +15,8 @@ from pathlib import Path
 
 from measures._files import home_of
 
+from orderflow_core import EstimateWarning
+
 HERE = Path(__file__).parent
 
 
@@ -37,10 +39,8 @@ def write(name: str, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    # Chapter 8 uses the paper's estimator as it is, and shows what round lots do to it.
-    warnings.filterwarnings("ignore", "ties spoil")
-    warnings.filterwarnings("ignore", "H = ")  # The chapters say where that happens.
-    warnings.filterwarnings("ignore", "the model fits|the fit ran")  # The misfit is stored.
+    # The chapters say where round lots spoil Hill's estimate, H is above 1, or a fit is bad.
+    warnings.simplefilter("ignore", EstimateWarning)
     try:
         for name in sys.argv[2:] or sorted(p.stem for p in HERE.glob("measures/[a-z]*.py")):
             write(name, Path(sys.argv[1]) if sys.argv[1:] else HERE)

@@ -12,7 +12,7 @@ from scipy import special
 from .._util import checks
 from .._util.checks import Floats, Ints, Seed
 from .._util.progress import progress_bar
-from ..estimators import acf
+from ..estimators import EstimateWarning, acf, log_lags
 from ..estimators._series import check_both_signs, sign_series
 from ..models import FixedNModel
 from ..sizes import Pareto
@@ -97,7 +97,7 @@ def fit_model(signs: ArrayLike, *, rng: Seed = None, simulations: int = 200) -> 
     if x.size < _FEWEST_SIGNS:
         raise ValueError(f"a fit needs at least {_FEWEST_SIGNS:,} signs, got {x.size:,}")
     check_both_signs(x)
-    lags = np.unique(np.geomspace(1, min(1000, x.size // 100), 16).round().astype(np.int64))
+    lags = log_lags(1, min(1000, x.size // 100), 16)
     rho = acf(x, lags)
     alpha, n, misfit = _closest(rho, lags, x.size)
     warning, interval = _doubt(rho, x.size, alpha, n, misfit), None
@@ -108,7 +108,7 @@ def fit_model(signs: ArrayLike, *, rng: Seed = None, simulations: int = 200) -> 
         low, alpha, high = np.clip(alpha - errors, _ALPHAS[0], _ALPHAS[-1]).tolist()
         n, interval = float(np.clip(n * n / np.median(ns), _NS[0], _NS[-1])), (low, high)
     if warning:
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(warning, EstimateWarning, stacklevel=2)
     return Fit(alpha, interval, n, misfit, _model(alpha, n), warning)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .._util.checks import Floats, Ints
-from ..estimators._acf import acf
+from ..estimators import EstimateWarning, acf, log_lags
 from ..estimators._dfa import DFA, dfa, mean_squares
 
 Signs = NDArray[np.int8]
@@ -23,9 +23,9 @@ FEWEST = 1000  # With fewer signs, H and the test against short memory are not w
 T_95 = float(special.stdtrit(_PARTS - 1, 0.975))  # A 95% interval reaches this many errors.
 
 
-def log_lags(length: int) -> Ints:
+def report_lags(length: int) -> Ints:
     """Eight lags a decade, up to a tenth of the series, with every power of ten among them."""
-    lags = np.unique(np.logspace(0, 10, 81).round().astype(np.int64))
+    lags = log_lags(1, 1e10, 81)
     return lags[lags <= length // 10]
 
 
@@ -38,9 +38,8 @@ def hurst(signs: Signs) -> tuple[DFA, tuple[float, float]]:
     along the curve, and then to take in the interval of the longer half of the scales alone.
     """
     longest = signs.size // _PARTS
-    scales = np.unique(np.geomspace(min(100, longest // 10), longest, 20).round().astype(np.int64))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "H = ")  # The report has its own note for H > 1.
+    scales = log_lags(min(100, longest // 10), longest, 20)
+    with warnings.catch_warnings(action="ignore", category=EstimateWarning):  # H > 1 gets a note.
         fit = dfa(signs, scales)
     rest = _without_each_part(signs, scales)
 

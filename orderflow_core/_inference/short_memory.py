@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._util.checks import Floats
-from .memory import Signs, log_lags
+from ..estimators import log_lags
+from .memory import Signs, report_lags
 
 _PERIODS = 25  # A memory that decays over θ steps lowers the spectrum by only 6% at period 25 θ.
 _FEWEST_FREQUENCIES = 8
@@ -16,7 +17,7 @@ _CLEAR_GAIN = 2  # A fit is clearly better if its log-likelihood is higher by th
 
 
 def against_short_memory(signs: Signs, rho: Floats) -> tuple[float, int]:
-    """Whether the spectrum still rises at its lowest frequencies. `rho` is at `log_lags`.
+    """Whether the spectrum still rises at its lowest frequencies. `rho` is at `report_lags`.
 
     Under short memory it is flat there, and its values are independent exponentials. Drawing
     such spectra gives the p-value: how often their power lies as close to zero frequency as the
@@ -46,7 +47,7 @@ def _decay_time(size: int, rho: Floats) -> int:
     """The first lag at which `rho` has fallen by a factor e."""
     if rho[0] < 3 / math.sqrt(size):  # No decay can be seen in noise.
         return 1
-    return int(log_lags(size)[np.append(rho[:-1] < rho[0] / math.e, True).argmax()])
+    return int(report_lags(size)[np.append(rho[:-1] < rho[0] / math.e, True).argmax()])
 
 
 def _corner_frequency(power: Floats) -> float | None:
@@ -55,7 +56,7 @@ def _corner_frequency(power: Floats) -> float | None:
     At frequency k, such a decay adds 1/(1 + (k/corner)²) to a flat spectrum. Long memory adds a
     power of k, no steeper than 1/k. Both are fitted on a grid, by Whittle's likelihood.
     """
-    edges = np.unique(np.geomspace(1, power.size + 1, 30).round().astype(np.int64))
+    edges = log_lags(1, power.size + 1, 30)
     counts, totals = np.diff(edges), np.add.reduceat(power, edges[:-1] - 1)
     k, corners = np.sqrt(edges[:-1] * (edges[1:] - 1)), np.geomspace(1, power.size, 30)
 

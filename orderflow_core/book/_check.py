@@ -48,7 +48,7 @@ def check(condition: ArrayLike, claim: str) -> None:
 
 
 class _AssertsAsChecks(ast.NodeTransformer):
-    """A failed ``assert`` is listed like a failed check, so that a user's own folder still builds."""
+    """List a failed ``assert`` like a failed check, so that a user's own folder still builds."""
 
     def visit_Assert(self, node: ast.Assert) -> ast.If:
         call = f"__import__('orderflow_core.book').book.check(False, {ast.unparse(node.test)!r})"

@@ -11,7 +11,7 @@ from .._util import checks
 from .._util.checks import Floats, Ints
 from .._util.jit import kernel
 from .._util.progress import progress_bar
-from ._series import check_spread, series
+from ._series import EstimateWarning, check_spread, log_lags, series
 
 _SHORTEST = 50
 _BLOCK = 2**19
@@ -76,7 +76,7 @@ def dfa(x: ArrayLike, scales: ArrayLike | None = None, order: int = 1) -> DFA:
         raise ValueError(f"x is too short for DFA: it needs {needed} points, got {values.size}")
     check_spread(low, high, centred=True)
     if scales is None:
-        scales = np.unique(np.geomspace(smallest, values.size // 10, 30).round())
+        scales = log_lags(smallest, values.size // 10, 30)
     widths = np.atleast_1d(checks.wholes("scales", scales, order + 2))
     if widths.max() > values.size:
         raise ValueError(
@@ -96,6 +96,7 @@ def dfa(x: ArrayLike, scales: ArrayLike | None = None, order: int = 1) -> DFA:
         warnings.warn(
             f"H = {hurst:.2f} is above 1, so x is not stationary at these scales; "
             "if it is a cumulated series, such as a price, pass its differences",
+            EstimateWarning,
             stacklevel=2,
         )
     return DFA(widths, fluctuation, hurst)

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaincinv
 
 from .._util import checks
-from ._series import series
+from ._series import EstimateWarning, series
 
 _FEWEST = 10
 
 
-class TiesWarning(UserWarning):
+class TiesWarning(EstimateWarning):
     """So many values equal Hill's threshold that the estimate depends on where it cuts them."""
 
 

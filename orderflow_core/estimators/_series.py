@@ -1,4 +1,4 @@
-"""A series as the estimators need it, and its runs."""
+"""A series as the estimators need it, and its simplest summaries."""
 
 from typing import Any
 
@@ -6,7 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._util import checks
-from .._util.checks import Ints
+from .._util.checks import Floats, Ints
+
+
+class EstimateWarning(UserWarning):
+    """An estimate is given, but should not be trusted. `dfa`, `hill` and `fit_model` raise it."""
 
 
 def series(name: str, values: ArrayLike) -> tuple[NDArray[Any], float, float]:
@@ -73,3 +77,37 @@ def run_lengths(signs: ArrayLike) -> Ints:
         )
     ends = np.flatnonzero(x[1:] != x[:-1])
     return np.diff(ends, prepend=-1, append=x.size - 1).astype(np.int64, copy=False)
+
+
+def log_lags(first: float, last: float, count: int) -> Ints:
+    """Distinct whole numbers from `first` to `last`, evenly spaced on a logarithmic axis.
+
+    There may be fewer than `count`, since small ones can round to the same number.
+
+    Examples
+    --------
+    >>> log_lags(1, 100, 5)
+    array([  1,   3,  10,  32, 100])
+    """
+    first, last = (
+        checks.real(name, end, above=0.5, below=checks.LARGEST)
+        for name, end in (("first", first), ("last", last))
+    )
+    if last < first:
+        raise ValueError(f"last must be at least first ({first:g}), got {last:g}")
+    spaced = np.geomspace(first, last, checks.whole("count", count, 2, 10**7))
+    return np.unique(spaced.round()).astype(np.int64)
+
+
+def survival(values: ArrayLike, at: ArrayLike) -> Floats:
+    """The share of `values` that are at least each of `at`.
+
+    Examples
+    --------
+    >>> survival([1, 1, 2, 5], at=[1, 2, 3])
+    array([1.  , 0.5 , 0.25])
+    """
+    x, _, _ = series("values", values)
+    if np.isnan(points := checks.numeric("at", at)).any():
+        raise ValueError("at must be numbers, got NaN (a missing value)")
+    return 1 - np.searchsorted(np.sort(x), points) / x.size

@@ -149,3 +149,28 @@ def test_unusable_series(estimator, x, message):
 def test_errors_name_the_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_log_lags_are_whole_distinct_and_even_by_ratio():
+    assert of.log_lags(1, 1024, 11).tolist() == [2**k for k in range(11)]
+    assert of.log_lags(1, 4, 50).tolist() == [1, 2, 3, 4]
+    for arguments, cause in [((0, 9, 3), "first"), ((9, 2, 3), "last"), ((1, 9, 1), "count")]:
+        with pytest.raises(ValueError, match=cause):
+            of.log_lags(*arguments)
+
+
+def test_survival_counts_the_values_that_tie():
+    values, at = np.random.default_rng(0).geometric(0.3, 500), [0, 1, 2.5, 7, 1000]
+    assert of.survival(values, at) == pytest.approx([np.mean(values >= x) for x in at])
+    with pytest.raises(ValueError, match="at must be numbers"):
+        of.survival(values, [np.nan])
+
+
+def test_one_class_covers_the_doubts_about_an_estimate():
+    rng = np.random.default_rng(0)
+    with pytest.warns(of.EstimateWarning, match="H = "):
+        of.dfa(rng.normal(size=5000).cumsum())
+    with pytest.warns(of.EstimateWarning, match="ties spoil"):
+        of.hill(of.Pareto(2.5).sample(1e5, rng=rng), 0.05)
+    with pytest.warns(of.EstimateWarning, match="coin tosses"):
+        of.fit_model(rng.choice([-1, 1], 5000), simulations=0)

@@ -16,7 +16,7 @@ from ._files import OPTIONS, option
 from ._memory import memory
 
 SAMPLES = OPTIONS
-LAGS = np.unique(np.logspace(0, 2.5, 21).round().astype(int))
+LAGS = of.log_lags(1, 10**2.5, 21)
 Rule = Callable[[np.ndarray, np.ndarray, float], np.ndarray]
 rng = np.random.default_rng(0)
 
@@ -86,7 +86,7 @@ def runs(x: np.ndarray, who: np.ndarray) -> dict[str, Any]:
 def exponents(orders: pl.DataFrame) -> dict[str, Any]:
     """What α and γ are measured from."""
     x = orders["sign"].to_numpy()
-    from_10 = of.dfa(x, np.unique(np.geomspace(10, x.size // 10, 20).round())).gamma
+    from_10 = of.dfa(x, of.log_lags(10, x.size // 10, 20)).gamma
     return memory(x) | {"gamma_from_10": from_10} | runs(x, orders["trader"])
 
 

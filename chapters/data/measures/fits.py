@@ -57,18 +57,14 @@ def rival(kinds: int, lags: np.ndarray, rho: np.ndarray, size: int) -> tuple[Any
     return short_memory(lags, n, means, shares), np.mean(best.fun**2), model
 
 
-def at_least(runs: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    return 1 - np.searchsorted(np.sort(runs), lengths) / runs.size
-
-
 def measure() -> dict[str, Any]:
     results = {}
     for name in SAMPLES:
         x = load_sample(name).signs
-        lags = np.unique(np.geomspace(1, min(1000, x.size // 100), 16).round().astype(int))
+        lags = of.log_lags(1, min(1000, x.size // 100), 16)
         rho, runs = of.acf(x, lags), of.run_lengths(x)
         lengths = np.unique(np.geomspace(2, np.quantile(runs, 0.999), 8).astype(int))
-        real = at_least(runs, lengths)
+        real = of.survival(runs, lengths)
         closest, corrected = of.fit_model(x, simulations=0), of.fit_model(x, rng=rng)
         fits = {
             "power law": (of.theory.exact_acf(closest.model, lags), closest.misfit, closest.model),
@@ -87,7 +83,7 @@ def measure() -> dict[str, Any]:
         }
         for law, (curve, misfit, model) in fits.items():
             simulated = [of.run_lengths(model.simulate(1e5, rng=rng).signs) for _ in range(20)]
-            predicted = at_least(np.concatenate(simulated), lengths).clip(1e-6)
+            predicted = of.survival(np.concatenate(simulated), lengths).clip(1e-6)
             results[name]["fits"][law] = {
                 "acf": curve,
                 "misfit": misfit,

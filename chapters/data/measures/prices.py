@@ -17,7 +17,7 @@ from orderflow_core.trades import load_sample
 SAMPLES = ("IBM", "AIG", "BAC", "AMZN")
 DEPTH = 400  # Past signs in the regression.
 WINDOWS = [(10, 100), (3, 30), (30, 300)]  # Of lags, to fit β. The first is the one that we quote.
-LAGS = np.unique(np.logspace(0, 3, 13).round().astype(int))
+LAGS = of.log_lags(1, 1e3, 13)
 
 
 def signs_and_moves(stock: str) -> tuple[np.ndarray, np.ndarray]:

@@ -138,7 +138,7 @@ def market(series: list[Series], theory: Callable[[Series], np.ndarray]) -> dict
     alphas, gammas, shares, turns, counts = [], [], [], [], []
     for s in series:
         x = theory(s)
-        scales = np.unique(np.geomspace(min(100, x.size // 100), x.size // 10, 20).round())
+        scales = of.log_lags(min(100, x.size // 100), x.size // 10, 20)
         same, different = of.split_acf(x, s.who, LAGS)
         alphas.append(hill(x, s))
         gammas.append(of.dfa(x, scales).gamma)
@@ -170,7 +170,7 @@ def clock(series: list[Series]) -> dict[str, Any]:
     """The times between neighbouring trades, and what is left of the bursts after merging."""
     waits = np.concatenate([np.diff(s.time) for s in series])
     same = np.concatenate([np.diff(s.who) == 0 for s in series])
-    edges = np.unique(np.logspace(0, 6, 25).round())
+    edges = of.log_lags(1, 1e6, 25)
     keep = [kept(s.signs, s, 1000) for s in series]
     merged = [(s.signs[k], s.who[k]) for s, k in zip(series, keep, strict=True)]
     return {

@@ -16,15 +16,15 @@ def measure() -> dict[str, Any]:
     for name in (*STOCKS, "BTCUSDT"):
         table = load_sample(name).table
         x = (table.filter(venue="on") if name in STOCKS else table)["sign"].to_numpy()
-        lags = np.unique(np.logspace(0, 4, 33).round().astype(int))
+        lags = of.log_lags(1, 1e4, 33)
         runs = of.run_lengths(x)
-        lengths = np.unique(np.geomspace(1, runs.max(), 30).round().astype(int))
+        lengths = of.log_lags(1, runs.max(), 30)
         results[name] = {
             "orders": x.size,
             "lags": lags,
             "acf": of.acf(x, lags),
             "shuffled": of.acf(np.random.default_rng(0).permutation(x), lags),
             "run_lengths": lengths,
-            "runs_at_least": [np.mean(runs >= length) for length in lengths],
+            "runs_at_least": of.survival(runs, lengths),
         }
     return results

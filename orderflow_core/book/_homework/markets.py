@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._util.checks import Ints
-from ...estimators import dfa, split_acf
+from ...estimators import EstimateWarning, dfa, split_acf
 from ...sizes import Geometric, Pareto, Sizes
 
 STORIES = ("splitting", "herding", "impostor")
@@ -57,7 +57,7 @@ def mystery_market(rng: np.random.Generator) -> Market:
 
     same, different = split_acf(signs, traders, LAGS)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "H = ")  # A giant can push H above 1.
+        warnings.filterwarnings("ignore", category=EstimateWarning)  # A giant can push H above 1.
         gamma = dfa(signs, SCALES).gamma
     truth: dict[str, float | str] = {
         "gamma": gamma,

@@ -5,6 +5,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 
 from ... import theory
+from ...estimators import log_lags
 from ...models import FixedNModel, LambdaModel
 from ...sizes import Pareto
 from .._style import LOOK
@@ -13,7 +14,7 @@ _GIANT = 100  # The least length that is marked as one, as in market-models.js.
 
 
 def signs(alpha: float, n: int, seed: int) -> None:
-    model, lags = FixedNModel(Pareto(alpha), n), np.unique(np.geomspace(1, 1000, 19).round())
+    model, lags = FixedNModel(Pareto(alpha), n), log_lags(1, 1000, 19)
     m = model.measure(lags, 10_000, runs=5000, rng=seed, progress=False)
     _, (strip, ax) = plt.subplots(2, height_ratios=[1, 8], figsize=(4.8, 3.2), layout="constrained")
     first, colours = model.simulate(150, rng=seed).signs, ListedColormap(["#E69F00", "#0072B2"])

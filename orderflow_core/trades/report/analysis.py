@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from ..._inference import memory
 from ..._inference.fit import fit_model
 from ..._inference.short_memory import against_short_memory
-from ...estimators import acf, run_lengths
+from ...estimators import EstimateWarning, acf, run_lengths
 from ...estimators._series import sign_series
 from ...theory import exact_acf
 from ..orders.merging import follows_within
 from ..orders.result import Trades
 from .notes import attempt
 from .result import Report
-from .tails import size_tails, survival
+from .tails import size_tails, survival_curve
 from .traders import direct_test
 
 _FOR_ACF = 100  # With fewer market orders, the autocorrelation is not worth printing.
@@ -63,7 +63,7 @@ def analyze(trades: Trades | ArrayLike) -> Report:
         sells=trades.sells,
         dropped=trades.dropped,
         runs={"count": runs.size, "mean": float(runs.mean()), "longest": int(runs.max())}
-        | survival(runs),
+        | survival_curve(runs),
         notes=notes,
         **figures,
     )
@@ -104,7 +104,7 @@ def _signs(signs: memory.Signs, notes: list[str]) -> dict[str, Any]:
     found: dict[str, Any] = {"acf": {"lags": [], "values": []}}
     with attempt("autocorrelation, and no test against shuffled signs", notes):
         _require(signs, _FOR_ACF)
-        lags = memory.log_lags(signs.size)
+        lags = memory.report_lags(signs.size)
         rho = acf(signs, lags)
         found["acf"] = {"lags": lags.tolist(), "values": rho.tolist()}
         found["p_shuffled"] = memory.against_shuffled(signs)
@@ -135,7 +135,7 @@ def _signs(signs: memory.Signs, notes: list[str]) -> dict[str, Any]:
 def _fit(signs: memory.Signs, lags: list[int], notes: list[str]) -> dict[str, Any] | None:
     with attempt("fit of the fixed-N model", notes):
         _require(signs, memory.FEWEST)
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # Kept in `warning`.
+        with warnings.catch_warnings(action="ignore", category=EstimateWarning):  # See `warning`.
             fit = fit_model(signs, simulations=0)
         found = {"alpha": fit.alpha, "n": fit.n, "misfit": fit.misfit, "warning": fit.warning}
         return found | {"acf": exact_acf(fit.model, lags).tolist()}

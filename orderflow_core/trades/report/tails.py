@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ...estimators import hill
+from ...estimators import hill, survival
 from ...estimators._hill import TiesWarning
 from .._messages import show
 from .notes import attempt
@@ -51,13 +51,13 @@ def hill_tail(
                 "lots, so its α is less certain than its interval says."
             )
         found |= {"alpha": fit.alpha, "interval": list(fit.interval), "k": fit.k}
-    return found | survival(values)
+    return found | survival_curve(values)
 
 
-def survival(values: NDArray[Any]) -> dict[str, list[float]]:
+def survival_curve(values: NDArray[Any]) -> dict[str, list[float]]:
     """P(value ≥ x) at a few dozen values that occur, evenly spread in the logarithm of P."""
     if not values.size:
         return {"x": [], "survival": []}
     ordered = np.sort(values)
     x = np.unique(ordered[-np.geomspace(1, values.size, 40).round().astype(np.int64)])
-    return {"x": x.tolist(), "survival": (1 - np.searchsorted(ordered, x) / values.size).tolist()}
+    return {"x": x.tolist(), "survival": survival(ordered, x).tolist()}
