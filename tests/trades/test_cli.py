@@ -11,7 +11,7 @@ from PIL import Image
 
 from orderflow_core import cli, trades
 
-FILES = Path(__file__).parents[1] / "trade-files"
+CASES = Path(__file__).with_name("cases")
 
 
 def run(capsys, *arguments):
@@ -26,7 +26,7 @@ def run(capsys, *arguments):
 def test_json_and_plot(capsys, tmp_path, flags, orders):
     plot = tmp_path / "out.png"
     status, out, err = run(
-        capsys, "analyze", FILES / "binance-trades.csv", "--json", "--plot", plot, *flags
+        capsys, "analyze", CASES / "vendors/binance-trades.csv", "--json", "--plot", plot, *flags
     )
     expected = {"trades": 6, "orders": orders, "buys": 4, "sells": 2}
     expected |= {"acf": {"lags": [], "values": []}, "hurst": None, "gamma": None, "alpha": None}
@@ -38,7 +38,7 @@ def test_json_and_plot(capsys, tmp_path, flags, orders):
 
 @pytest.mark.parametrize("flags", [(), ("--details",)])
 def test_the_report_is_the_same_as_in_python(capsys, flags):
-    path = FILES / "binance-trades.csv"
+    path = CASES / "vendors/binance-trades.csv"
     report = trades.analyze(trades.read(path, merge_within="1s"))
     out = run(capsys, "analyze", path, "--merge-within", "1s", *flags)[1]
     assert out == f"{report.details() if flags else report}\n"
@@ -56,20 +56,23 @@ def test_every_option_of_read_has_a_flag(capsys):
     usage = run(capsys, "analyze", "--help")[1]
     for name in set(inspect.signature(trades.read).parameters) - {"source", "merge"}:
         assert f"--{name.replace('_', '-')} " in usage
-    assert "2 buys, 1 sell" in run(capsys, "analyze", FILES / "side-0-1.csv", "--buy", 1)[1]
+    assert "2 buys, 1 sell" in run(capsys, "analyze", CASES / "refused/side-0-1.csv", "--buy", 1)[1]
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["analyze", FILES / "candles.csv"], "bars"),
-        (["analyze", FILES], "folder"),
+        (["analyze", CASES / "refused/candles.csv"], "bars"),
+        (["analyze", CASES], "folder"),
         (["analyze", "no\nsuch.csv"], "such.csv"),
-        (["analyze", FILES / "two-symbols.csv"], "--symbol"),
-        (["analyze", FILES / "signs-only.txt", "--plot", FILES / "signs-only.txt"], ".png"),
-        (["analyze", FILES / "signs-only.txt", "--plot", "nowhere/a.png"], "does not exist"),
+        (["analyze", CASES / "refused/two-symbols.csv"], "--symbol"),
+        (
+            ["analyze", CASES / "untidy/signs-only.txt", "--plot", CASES / "untidy/signs-only.txt"],
+            ".png",
+        ),
+        (["analyze", CASES / "untidy/signs-only.txt", "--plot", "nowhere/a.png"], "does not exist"),
         (["analyze"], "FILE"),
-        (["book", FILES / "candles.csv"], "must be a folder"),
+        (["book", CASES / "refused/candles.csv"], "must be a folder"),
     ],
 )
 def test_errors_are_one_line(capsys, arguments, cause):
@@ -89,7 +92,7 @@ def test_help_imports_nothing_slow():
 
 
 def test_a_console_without_greek():
-    command = [sys.executable, "-m", "orderflow_core", "analyze", FILES / "signs-only.txt"]
+    command = [sys.executable, "-m", "orderflow_core", "analyze", CASES / "untidy/signs-only.txt"]
     out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert b"6 trades" in out
 

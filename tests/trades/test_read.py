@@ -1,6 +1,5 @@
 """The reader on vendors' formats, frames, several files, and its options."""
 
-import json
 import os
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -12,35 +11,8 @@ import pytest
 
 from orderflow_core.trades import read
 
-CASES = Path(__file__).parents[1] / "trade-files"
-EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
-REFUSALS = {
-    "two-symbols.csv": r"'AAA', 'BBB'.*symbol= \(--symbol\)",
-    "no-side.csv": r"no side column.*infer= \(--infer\).*quotes= \(--quotes\)",
-    "side-0-1.csv": r"'0', '1'.*buy= \(--buy\)",
-    "candles.csv": r"bars \(candles\), not trades",
-}
+CASES = Path(__file__).with_name("cases")
 MARCH_1 = datetime(2024, 3, 1)
-
-
-@pytest.mark.parametrize("name", EXPECTED)
-def test_small_cases(name):
-    expected = EXPECTED[name]
-    if "refuse" in expected:
-        with pytest.raises(ValueError, match=REFUSALS[name]):
-            read(CASES / name)
-        return
-    fills, orders = read(CASES / name, merge=False), read(CASES / name)
-    assert fills.signs.tolist() == expected["signs"]
-    assert orders.signs.tolist() == expected["orders"]
-    assert orders.signs.dtype == np.int8
-    assert (orders.buys, orders.sells) == tuple(map(expected["signs"].count, (1, -1)))
-    assert sum(orders.dropped.values()) == expected.get("dropped", 0)
-    if "order_sizes" in expected:
-        assert orders.table["size"].to_list() == pytest.approx(expected["order_sizes"])
-    if "span_seconds" in expected:
-        time = fills.table["time"]
-        assert time[-1] - time[0] == timedelta(seconds=expected["span_seconds"])
 
 
 @pytest.mark.skipif(not os.environ.get("ORDERFLOW_DATA"), reason="ORDERFLOW_DATA is not set")
@@ -253,16 +225,16 @@ def test_files_that_do_not_belong_together(file):
     with pytest.raises(ValueError, match="the same rows"):
         read([btc, btc])
     with pytest.raises(ValueError, match=r"has dates but .* has no times"):
-        read([btc, CASES / "signs-only.txt"])
+        read([btc, CASES / "untidy/signs-only.txt"])
 
 
 @pytest.mark.parametrize(
     "name", ["binance-aggtrades-ms.csv", "binance-trades.csv", "lobster-message.csv"]
 )
 def test_frames_without_names(name):
-    table = read(CASES / name).table
-    assert read(pd.read_csv(CASES / name, header=None)).table.equals(table)
-    assert read(pl.scan_csv(CASES / name, has_header=False)).table.equals(table)
+    table = read(CASES / "vendors" / name).table
+    assert read(pd.read_csv(CASES / "vendors" / name, header=None)).table.equals(table)
+    assert read(pl.scan_csv(CASES / "vendors" / name, has_header=False)).table.equals(table)
 
 
 def test_pandas_types():

@@ -133,7 +133,8 @@ def test_merging_agrees_with_a_plain_loop(rows, form):
 @SEEDED
 @given(st.data())
 def test_damage_gives_trades_or_one_clean_line(data):
-    cases = sorted((Path(__file__).parents[1] / "trade-files").glob("*.csv"))
+    files = sorted(Path(__file__).with_name("cases").glob("*/*.csv"))
+    cases = [path for path in files if path.stat().st_size <= 2000]
     content = bytearray(data.draw(st.sampled_from(cases)).read_bytes())
     for _ in range(data.draw(st.integers(1, 3))):
         at = data.draw(st.integers(0, len(content)))

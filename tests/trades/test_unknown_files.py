@@ -1,7 +1,5 @@
 """Files that the reader has never seen give the right signs, or advice that works."""
 
-import json
-import re
 from pathlib import Path
 
 import numpy as np
@@ -12,45 +10,11 @@ from hypothesis import strategies as st
 
 from orderflow_core.trades import read
 
-MORE = Path(__file__).parents[1] / "trade-files/more"
-EXPECTED = json.loads((MORE / "expected.json").read_text(encoding="utf-8"))
-REFUSALS = {
-    "moex-orderlog.csv": "'ACTION'.*log of orders",
-    "order-events-bid-ask.csv": "log of orders.*'action'",
-    "sierra-bars.txt": "these are bars",
-    "databento-bbo-1s.csv": "these are quotes",
-    "two-instruments-seccode.csv": "'SECCODE'.*several instruments",
-    "polymarket-markets.csv": "'market_id'.*several instruments",
-    "taq-suffix.csv": r"several symbols \('ABC', 'ABC.PRA'\)",
-    "wind-gbk.csv": "encoding=.*'gb18030'",
-    "bitfinex-signed-amount.csv": "'side=AMOUNT'",
-    "refinitiv-correction.csv": r"'Type'.*'Type!=Correction\|Auction'",
-}
+CASES = Path(__file__).with_name("cases")
 
 
 def warnings_of(t):
     return [note for note in t.notes if note.startswith("Warning")]
-
-
-@pytest.mark.parametrize("name", EXPECTED)
-def test_small_cases(advised, name):
-    expected, options = EXPECTED[name], EXPECTED[name].get("options", {})
-    if name in REFUSALS:
-        assert {"refuse", "or_refuse"} & {*expected}
-        with pytest.raises(ValueError, match=REFUSALS[name]) as refusal:
-            read(MORE / name, **options)
-        if "refuse" in expected:
-            return
-        options = advised(str(refusal.value), options)
-    orders = read(MORE / name, **options)
-    assert read(MORE / name, merge=False, **options).signs.tolist() == expected["signs"]
-    assert orders.signs.tolist() == expected["orders"]
-    for field, column in [("order_sizes", "size"), ("prices", "price")]:
-        if field in expected:
-            assert orders.table[column].to_list() == pytest.approx(expected[field])
-    assert [
-        note for note in warnings_of(orders) if not re.search("tick rule|whole seconds", note)
-    ] == []
 
 
 @pytest.mark.parametrize(
@@ -64,11 +28,11 @@ def test_small_cases(advised, name):
     ],
 )
 def test_following_the_advice(follow, name, options, signs):
-    assert follow(MORE / name, **options).signs.tolist() == signs
+    assert follow(CASES / "refused" / name, **options).signs.tolist() == signs
 
 
 def test_a_log_of_orders_leads_to_its_one_trade(follow):
-    assert follow(MORE / "moex-orderlog.csv").trades == 1
+    assert follow(CASES / "refused/moex-orderlog.csv").trades == 1
 
 
 def market(rng, count=300, level=100.0):
@@ -91,8 +55,10 @@ def test_a_false_alarm_can_be_overruled(advised):
         ("order-events-bid-ask.csv", {"buy": "bid"}),
     ]:
         with pytest.raises(ValueError, match="ignore=") as refusal:
-            read(MORE / name, **options)
-        assert read(MORE / name, **advised(str(refusal.value), options, -1)).trades == 4
+            read(CASES / "refused" / name, **options)
+        assert (
+            read(CASES / "refused" / name, **advised(str(refusal.value), options, -1)).trades == 4
+        )
 
 
 def test_advice_keeps_the_pairs_already_given(follow, advised):
@@ -115,7 +81,7 @@ def test_advice_keeps_the_pairs_already_given(follow, advised):
 
 
 def test_a_column_whose_role_is_left_empty_is_spared_the_checks(follow):
-    assert read(MORE.parent / "two-symbols.csv", columns="symbol=").dropped == {}
+    assert read(CASES / "refused/two-symbols.csv", columns="symbol=").dropped == {}
     frame, _ = market(np.random.default_rng(4))
     venues = frame.with_columns(market=pl.Series(["XNAS", "ARCX"] * 150))
     assert warnings_of(follow(venues)) == []

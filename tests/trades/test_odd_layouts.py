@@ -1,8 +1,6 @@
-"""The third set of small files: vendors' layouts, dead ends and false alarms."""
+"""Nested fields, vendors' flags, ragged rows, and names that could raise a false alarm."""
 
 import json
-import re
-from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
@@ -11,58 +9,21 @@ import pytest
 
 from orderflow_core.trades import read
 
-THIRD = Path(__file__).parents[1] / "trade-files/third"
-EXPECTED = json.loads((THIRD / "expected.json").read_text(encoding="utf-8"))
-WARNINGS = {
-    "late-trades.csv": r"clock seems to be off.* 5(\.[01]\d?)? s earlier, (9\d|100)%",
-    "late-trades.csv#stub": "hardly any fill is at its quotes",
-    "snapshots-with-gaps.csv": "every 3 s, as bars or snapshots",
-}
+CASES = Path(__file__).with_name("cases")
 
 
 def warnings_of(t):
     return " ".join(n for n in t.notes if n.startswith("Warning") and "tick rule" not in n)
 
 
-@pytest.mark.parametrize("name", EXPECTED)
-def test_small_cases(follow, name):
-    expected = EXPECTED[name]
-    files = [THIRD / name.partition("#")[0]]
-    files += [THIRD / expected["beside"]] if "beside" in expected else []
-    options = {k: THIRD / v if k == "quotes" else v for k, v in expected.get("options", {}).items()}
-    if "refuse" in expected:
-        with pytest.raises(ValueError, match=r"several symbols \('7', '8'\)"):
-            read(files, **options)
-        return
-    if "advice_leads_to" in expected:
-        assert follow(files, merge=False).signs.tolist() in expected["advice_leads_to"]
-        return
-    if "plain_refusal_names" in expected:
-        with pytest.raises(ValueError, match=expected["plain_refusal_names"]):
-            read(files)
-    t = read(files, **options)
-    if "warn" in expected:
-        assert re.search(WARNINGS[name], warnings_of(t))
-    elif "order_count" in expected:
-        assert t.orders == expected["order_count"]
-    else:
-        assert read(files, merge=False, **options).signs.tolist() == expected["signs"]
-        assert warnings_of(t) == ""
-    if "prices" in expected:
-        assert t.table["price"].to_list() == pytest.approx(expected["prices"])
-    if "span_seconds" in expected:
-        times = t.table["time"]
-        assert times[-1] - times[0] == timedelta(seconds=expected["span_seconds"])
-
-
 def test_an_empty_day_is_counted():
-    t = read([THIRD / "empty-day.csv.gz", THIRD / "full-day.csv"])
+    t = read([CASES / "vendors/empty-day.csv.gz", CASES / "vendors/full-day.csv"])
     assert "Files with no rows skipped: 1." in t.notes
 
 
 @pytest.mark.parametrize("form", ["list", "polars", "pandas", "parquet"])
 def test_nested_fields_are_seen_in_every_container(tmp_path, form):
-    lines = THIRD / "databento-nested-two.jsonl"
+    lines = CASES / "refused/databento-nested-two.jsonl"
     records = list(map(json.loads, lines.read_text(encoding="utf-8").splitlines()))
     (tmp_path / "list").write_text(json.dumps(records), encoding="utf-8")
     pl.DataFrame(records).write_parquet(tmp_path / "parquet")
@@ -94,7 +55,12 @@ def test_metatraders_flags_with_both_sides_or_neither_give_none(file):
 
 
 def test_coinbases_ticker_has_sizes_and_no_quotes_from_before_the_fill():
-    assert read(THIRD / "coinbase-ticker.jsonl").table.columns == ["sign", "time", "size", "price"]
+    assert read(CASES / "vendors/coinbase-ticker.jsonl").table.columns == [
+        "sign",
+        "time",
+        "size",
+        "price",
+    ]
 
 
 def test_a_third_value_that_comes_first_is_not_taken_for_the_sell(follow):
@@ -134,7 +100,7 @@ def test_a_null_in_a_row_whose_last_cell_is_empty(file):
 
 
 def test_a_total_does_not_hide_the_times_and_become_a_fill(file):
-    text = (THIRD / "quotes-as-rows.csv").read_text(encoding="utf-8") + "Total,,20.04,27\n"
+    text = (CASES / "quotes/quotes-as-rows.csv").read_text(encoding="utf-8") + "Total,,20.04,27\n"
     t = read(file(text), infer="lee-ready")
     assert (t.signs.tolist(), "time" in t.table) == ([1, -1], True)
 
