@@ -2,19 +2,21 @@ PYTHON ?= python3
 SEEDS ?= 101 102 103 104 105
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+DEV := .venv/.installed-dev
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: book pdf test lint lab handouts bench data test-build test-browser test-delivery test-seeds test-corners clean
 
 book: $(INSTALLED)
 	$(BIN)/orderflow book . --strict
 
-pdf: book
+pdf: $(DEV) book
 	$(BIN)/python tools/pdf.py
 
-test: $(INSTALLED)
+test: $(DEV)
 	$(BIN)/pytest
 
-lint: $(INSTALLED)
+lint: $(DEV)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
@@ -25,19 +27,19 @@ lab: $(INSTALLED)
 handouts: $(INSTALLED)
 	$(BIN)/python -m orderflow_core.book._export.notebooks chapters _build/handouts
 
-bench: $(INSTALLED)
+bench: $(DEV)
 	$(BIN)/python benchmarks/run.py
 
 data: $(INSTALLED)
 	$(BIN)/python chapters/data/make.py
 
-test-build: $(INSTALLED)
+test-build: $(DEV)
 	$(BIN)/pytest tests/build
 
-test-browser: book
+test-browser: $(DEV) book
 	$(BIN)/pytest tests/browser
 
-test-delivery: book
+test-delivery: $(DEV) book
 	$(BIN)/pytest tests/delivery
 
 test-seeds: $(INSTALLED)
@@ -53,7 +55,11 @@ clean:
 $(INSTALLED): requirements.txt pyproject.toml .jupyter/overrides.json
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
+	$(PIP) -r requirements.txt
 	mkdir -p .venv/share/jupyter/lab/settings
 	cp .jupyter/overrides.json .venv/share/jupyter/lab/settings/
+	touch $@
+
+$(DEV): $(INSTALLED) requirements-dev.txt
+	$(PIP) -r requirements-dev.txt
 	touch $@
