@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pytest
@@ -23,14 +24,11 @@ def open_page(browser):
         contexts.append(browser.new_context(**options))
         page, faults = contexts[-1].new_page(), []
 
-        def gate(route):
-            if route.request.url.startswith(home):
-                route.continue_()
-            else:
-                faults.append(f"outside request: {route.request.url}")
-                route.abort()
+        def refuse(route):
+            faults.append(f"outside request: {route.request.url}")
+            route.abort()
 
-        contexts[-1].route("**/*", gate)
+        contexts[-1].route(re.compile(f"^(?!{re.escape(home)})"), refuse)
         page.on("console", lambda m: m.type == "error" and faults.append(f"{m.text} {m.location}"))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto(url)

@@ -47,7 +47,7 @@ def build(book):
 
 def test_edits_rerun_what_they_touch(book):
     first = run(book)
-    assert re.findall(r"(\d) left", first.stderr) == ["1", "0"]
+    assert sorted(re.findall(r"Ran chapters/(\w+)", first.stderr)) == ["a", "b"]
     assert "warning" not in (first.stdout + first.stderr).lower()
     assert build(book) == []
     write(book, "b", "3")

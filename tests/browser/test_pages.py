@@ -1,0 +1,166 @@
+"""Every page of the built book: on a desktop, on a phone and in print.
+
+Typesetting a page takes seconds, so each is loaded once, and its window is then resized.
+"""
+
+import functools
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+HTML = ROOT / "_build/html"
+SOURCES = {
+    path.relative_to(ROOT).with_suffix(".html").as_posix(): path.read_text(encoding="utf-8")
+    for path in sorted(ROOT.glob("chapters/**/*.md"))
+    if ".ipynb_checkpoints" not in path.parts
+}
+PHONE = {"width": 375, "height": 740}
+
+
+@pytest.mark.parametrize("name", [*SOURCES, "search.html", "genindex.html"])
+def test_page(open_page, axe, name):
+    page, faults = open_page((HTML / name).as_uri())
+    source = SOURCES.get(name, "")  # Sphinx makes the search page and the index from none.
+    page.emulate_media(reduced_motion="reduce")
+    page.evaluate("window.MathJax?.startup?.promise")
+    check_sliders(page, source)
+    unfold(page)
+    check_maths(page)
+    check_links_and_weight(page, name)
+    check_captions(page)
+    if "{code-cell}" in source[:3000]:
+        assert page.locator("a[href$='.ipynb']").count() == 1
+    if source:
+        assert axe(page) == []
+        check_citations(page)
+        check_desktop(page)
+    check_phone(page)
+    if source:
+        check_print(page)
+    assert faults == []
+
+
+def test_axe_finds_nothing_on_a_phone_in_the_dark(open_page, axe):
+    page, _ = open_page(
+        (HTML / "chapters/02-models.html").as_uri(),
+        viewport=PHONE,
+        has_touch=True,
+        color_scheme="dark",
+        reduced_motion="reduce",
+    )
+    unfold(page)
+    assert axe(page) == []
+
+
+def check_sliders(page, source):
+    """Each changes its picture and its own readout, and no other readout."""
+    assert page.locator(".explorer").count() == source.count("\nexplore(")
+    for explorer in page.locator(".explorer-live").all():
+        picture, sliders = explorer.locator("img"), explorer.locator("input")
+        for i, slider in enumerate(sliders.all()):
+            seen = []
+            for key in ("Home", "ArrowRight", "End"):
+                slider.press(key)
+                seen.append((picture.screenshot(), explorer.locator("output").all_inner_texts()))
+            assert len({shot for shot, _ in seen}) == len({texts[i] for _, texts in seen}) == 3
+            assert len({(*texts[:i], *texts[i + 1 :]) for _, texts in seen}) == 1
+
+
+def check_maths(page):
+    assert all(values(page, "article .math", "!!e.querySelector('mjx-container')"))
+    assert page.locator("mjx-merror").count() == 0
+    prose = values(page, "article :is(p, td):not(:has(code))", "e.innerText")
+    assert [text for text in prose if re.search(r"\$|\\[a-z(]", text)] == []
+
+
+def check_links_and_weight(page, name):
+    weight = (HTML / name).stat().st_size
+    for url in set(values(page, "a[href], img:not([src^='data:'])", "e.href ?? e.src")):
+        parts = urlsplit(url)
+        if parts.scheme == "file":
+            target = Path(unquote(parts.path))
+            assert target.is_file(), url
+            assert not parts.fragment or unquote(parts.fragment) in anchors(target), url
+            weight += target.stat().st_size * (target.suffix == ".png")
+    assert weight < 3e6
+
+
+def check_captions(page):
+    for alt, caption in values(
+        page, "article img", "[e.alt, e.closest('figure')?.querySelector('figcaption').textContent]"
+    ):
+        assert len(alt.split()) > 5
+        assert re.match("Simulation|Theory|Real data", (caption or "").strip()), alt
+
+
+def check_citations(page):
+    """Outside its links and titles, no text cites an equation."""
+    for link in page.locator("a.equation").all()[:3]:
+        assert link.get_attribute("href").endswith("#equation-" + link.inner_text().split()[-1])
+    unlinked = page.evaluate("""() => {
+        const copy = document.querySelector("article").cloneNode(true);
+        copy.querySelectorAll("a, pre, code, script, .admonition-title, .results, h1, h2, h3")
+            .forEach(e => e.replaceWith("|"));
+        return copy.textContent.match(/Eqs?\\.\\s+\\d[\\d.]*|\\|(–| and )\\d\\d\\b/g);
+    }""")
+    assert unlinked is None
+
+
+def check_desktop(page):
+    resize(page, width=1300, height=900)
+    assert overflowing(page, "article :is(.cell pre, .results)") == []
+
+
+def check_phone(page):
+    # Playwright can give a page a touch screen only when it opens it.
+    devtools = page.context.new_cdp_session(page)
+    devtools.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    resize(page, **PHONE)
+    assert page.evaluate("matchMedia('(pointer: coarse)').matches")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert overflowing(page, "article div.math") == []
+    # The book's figures are 4.8 inches wide, so this makes their labels at least 10 pixels high.
+    figures = "article figure img:not(.solution img, .explorer-still img, .market-still)"
+    assert all(width >= 320 for width in values(page, figures, "e.clientWidth"))
+    assert all(width >= 1080 for width in values(page, figures, "e.naturalWidth"))
+    devtools.send("Emulation.setTouchEmulationEnabled", {"enabled": False})
+
+
+def check_print(page):
+    resize(page, width=600, height=900)  # Narrower than a sheet of paper.
+    page.emulate_media(media="print")
+    assert overflowing(page, "article pre") == []
+    assert not any(values(page, ".solution, details.hide, article input", "e.checkVisibility()"))
+    assert all(values(page, ".exercise, .explorer-still img, .market-still", "e.checkVisibility()"))
+    assert set(values(page, "article figure", "getComputedStyle(e).breakInside")) <= {"avoid"}
+
+
+def resize(page, **size):
+    page.set_viewport_size(size)
+    # The sidebars slide to their new places.
+    page.wait_for_function("document.getAnimations().every(a => a.playState !== 'running')")
+
+
+@functools.cache
+def anchors(path):
+    return set(re.findall(r'id="([^"]*)"', path.read_text(encoding="utf-8")))
+
+
+def values(page, selector, expression):
+    return page.eval_on_selector_all(selector, f"all => all.map(e => {expression})")
+
+
+def unfold(page):
+    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate("document.querySelectorAll('details').forEach(e => e.open = true)")
+    page.evaluate(
+        "document.querySelectorAll('.toggle-hidden .admonition-title').forEach(e => e.click())"
+    )
+
+
+def overflowing(page, selector):
+    wide = values(page, selector, "e.scrollWidth > e.clientWidth + 1 && e.textContent")
+    return list(filter(None, wide))
