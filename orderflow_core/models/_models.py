@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._util import checks
 from .._util.bitwise import Words
@@ -33,16 +33,16 @@ class _Model(ABC):
         Parameters
         ----------
         steps
-            How many pieces to execute. Each takes one byte, or 17 with `record`.
+            How many pieces to execute. Each takes one byte, or up to 25 with `record`.
         rng
             A seed or a NumPy generator. One seed gives the same signs with or without `record`.
         record
-            Also keep each piece's metaorder, and N(t).
+            Also keep each piece's metaorder, N(t) and, in the fixed-N model, each piece's slot.
         """
         steps = checks.whole("steps", steps, 1)
         checks.fits_in_memory(
             f"steps={steps:,}",
-            steps * (17 if record else 1),
+            steps * (25 if record else 1),
             "measure() gives the autocorrelation without keeping the signs",
         )
         signs = np.empty(steps, np.int8)
@@ -54,7 +54,10 @@ class _Model(ABC):
                 chunk = slice(start, start + CHUNK)
                 stream.fill(signs[chunk], *(array[chunk] for array in records))
                 tick(signs[chunk].size)
-        return Flow(signs, *records)
+        return self._flow(signs, *records) if record else Flow(signs)
+
+    def _flow(self, signs: NDArray[np.int8], ids: Ints, active: Ints) -> Flow:
+        return Flow(signs, ids, active)
 
     def measure(
         self,
@@ -200,6 +203,11 @@ class FixedNModel(_Model):
     @cached_property
     def _chances(self) -> Words:
         return branch_chances(np.ones(self.n) if self.weights is None else np.array(self.weights))
+
+    def _flow(self, signs: NDArray[np.int8], ids: Ints, active: Ints) -> Flow:
+        slots = ids % self.n  # The kernel records both in one number.
+        ids //= self.n
+        return Flow(signs, ids, active, slots)
 
     def _stream(self, rng: np.random.Generator, runs: int = 1) -> FixedStream:
         if self.start == "stationary":

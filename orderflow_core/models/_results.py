@@ -21,11 +21,15 @@ class Flow:
         The metaorder behind each piece, numbered by arrival. None unless recorded.
     active
         N(t), counted after any arrival and before the execution. None unless recorded.
+    traders
+        The slot behind each piece, from 0, in the order of ``weights``. None unless recorded, and
+        in the λ model, which has no slots.
     """
 
     signs: NDArray[np.int8]
     order_ids: Ints | None = None
     active: Ints | None = None
+    traders: Ints | None = None
 
     def __repr__(self) -> str:
         start = "".join("+" if sign > 0 else "-" for sign in self.signs[:40])

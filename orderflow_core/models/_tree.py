@@ -163,7 +163,7 @@ def _riffle(words: Words, start: Any, count: Any, first: Any, second: Any) -> No
 def _record_ids(
     ids: Ints, words: Words, marks: Bytes, starts: Counts, counts: Counts, slot_ids: Ints
 ) -> None:
-    """Fill `ids` with the metaorder behind each step.
+    """Fill `ids` with N times the id of the metaorder behind each step, plus its slot.
 
     `slot_ids` has the id of the metaorder in each slot, and then the next id to give out.
     """
@@ -185,8 +185,8 @@ def _record_ids(
     newest = slot_ids[n]
     for t in range(ids.size):  # Go through the steps in order, to number metaorders by arrival.
         slot, finished = spare[t] >> _ONE, spare[t] & 1
-        ids[t] = slot_ids[slot]
-        slot_ids[slot] = select(finished == 1, newest, ids[t])
+        ids[t] = n * slot_ids[slot] + np.int64(slot)
+        slot_ids[slot] = select(finished == 1, newest, slot_ids[slot])
         newest += finished
     slot_ids[n] = newest
 

@@ -299,3 +299,14 @@ def test_the_core_imports_no_plotting_or_tables():
 def test_bad_arguments(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+def test_a_recorded_fixed_n_market_names_its_traders():
+    weights = np.array([5, 3, 1, 0.7, 0.3]) / 10
+    flow = of.FixedNModel(of.Constant(3), 5, weights, "fresh").simulate(3e5, rng=0, record=True)
+    assert np.bincount(flow.traders) / 3e5 == pytest.approx(weights, abs=4 * 0.5 / 3e5**0.5)
+    for trader in range(5):  # Each works through its own metaorders, one after another.
+        ids = flow.order_ids[flow.traders == trader]
+        assert ids[0] == trader
+        assert np.array_equal(ids, np.unique(ids).repeat(3)[: ids.size])
+    assert of.LambdaModel(of.Pareto(1.5), 0.2).simulate(9, record=True).traders is None
