@@ -1,24 +1,23 @@
-"""Fitting the fixed-N model to a series of signs."""
+"""Fitting a model to a series of signs."""
 
 import math
 import warnings
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from .._util import checks
-from .._util.checks import Floats, Ints, Seed
+from .._util.checks import Floats, Seed
 from .._util.progress import progress_bar
 from ..estimators import EstimateWarning, acf, log_lags
 from ..estimators._series import check_both_signs, sign_series
-from ..models import FixedNModel
-from ..sizes import Pareto
+from ..models import FixedNModel, LambdaModel
+from .exponentials import closest_exponentials
+from .grids import Grid, error, fixed_n_grid, lambda_grid, simulated_acfs
 
-# The fit tries every pair of these. Their steps are far smaller than its errors.
-_ALPHAS, _NS = np.linspace(1.02, 3, 199).round(2), np.geomspace(1, 200, 160)
+_KINDS = {"one-exponential": 1, "two-exponentials": 2}
 _FEWEST_SIGNS, _FEWEST_SIMULATIONS = 1000, 20
 _BAD_MISFIT = 4  # The curve then misses a typical point by two errors.
 _COIN_LEVEL = 0.001
@@ -31,43 +30,62 @@ class Fit:
     Attributes
     ----------
     alpha
-        The tail exponent of the metaorders' lengths.
+        The tail exponent of the metaorders' lengths. For exponentials it is infinite.
     interval
         An interval for `alpha` that aims at 95%, if the model is true. None without simulations.
     n
         The number of metaorders at work. It need not be whole: 2.4 stands for two slots, and a
-        third that is picked 0.4 times as often.
+        third that is picked 0.4 times as often. For the λ model it is 1/(1 − `load`), which is a
+        little above their mean number.
     misfit
         The mean squared gap between the measured and the closest curve, in units of the error.
         About 1 or less is a good fit.
     model
-        The `FixedNModel` with that `alpha` and `n`.
+        The fitted `FixedNModel` or `LambdaModel`, to simulate.
     warning
         Why the fit should not be trusted, or None.
+    lags, acf
+        The lags that were fitted, and the closest curve at each.
+    load
+        For the λ model, λ times the mean length. Otherwise None.
+    means
+        For exponentials, the mean length of each kind of metaorder. Otherwise empty.
     """
 
     alpha: float
     interval: tuple[float, float] | None
     n: float
     misfit: float
-    model: FixedNModel
+    model: FixedNModel | LambdaModel
     warning: str | None
+    lags: tuple[int, ...] = ()
+    acf: tuple[float, ...] = ()
+    means: tuple[float, ...] = ()
+
+    @property
+    def load(self) -> float | None:
+        return 1 - 1 / self.n if isinstance(self.model, LambdaModel) else None
 
     def __repr__(self) -> str:
+        means = ", ".join(f"{mean:.1f}" for mean in self.means)
+        law = f"means=({means})" if means else f"alpha={self.alpha:.2f}"
         span = "interval=({:.2f}, {:.2f}), ".format(*self.interval) if self.interval else ""
-        numbers = f"Fit(alpha={self.alpha:.2f}, {span}n={self.n:.1f}, misfit={self.misfit:.1f})"
+        crowd = f"n={self.n:.1f}" if self.load is None else f"load={self.load:.2f}"
+        numbers = f"Fit({law}, {span}{crowd}, misfit={self.misfit:.1f})"
         return f"{numbers}\nWarning: {self.warning}" if self.warning else numbers
 
 
-def fit_model(signs: ArrayLike, *, rng: Seed = None, simulations: int = 200) -> Fit:
-    """Fit the fixed-N model's α and N to the autocorrelation of signs (Section V C).
+def fit_model(
+    signs: ArrayLike, *, model: str = "fixed-n", rng: Seed = None, simulations: int = 200
+) -> Fit:
+    """Fit a model to the autocorrelation of signs (Section V C).
 
-    It finds the exact curve that lies closest to the measured one, at 16 lags up to 1,000 or a
+    It finds the model's curve that lies closest to the measured one, at 16 lags up to 1,000 or a
     hundredth of the series. The error allowed at each lag is 10% of the measured value, combined
-    with the 1/√T of coin tosses. α is sought from 1.02 to 3, and N from 1 to 200.
+    with the 1/√T of coin tosses.
 
-    Measuring subtracts the mean sign, which makes α too high, by up to 0.1. So the fitted model
-    is simulated and fitted again, many times. The typical error of those fits is taken off, and
+    Measuring subtracts the mean sign, which can make α too high by 0.1. So the fitted model is
+    simulated and fitted again, many times. The typical error of those fits is taken off, and
     their scatter gives the interval.
 
     It warns if the signs could be coin tosses, if the misfit is over 4, or if the fit ends at a
@@ -77,19 +95,29 @@ def fit_model(signs: ArrayLike, *, rng: Seed = None, simulations: int = 200) -> 
     ----------
     signs
         +1 for a buy and −1 for a sell, in order of time. At least 1,000.
+    model
+        ``"fixed-n"`` seeks α from 1.02 to 3, and N from 1 to 200. ``"lambda"`` seeks α from 1.1
+        to 2.5, and a load from 0.01 to 0.975; its curves are simulated, which takes a few
+        seconds. A load under 0.5 changes them so little that it is only roughly known.
+        ``"one-exponential"`` and ``"two-exponentials"`` are rivals with short memory: N slots,
+        filled with one or two kinds of geometric metaorder. They need no simulations.
     rng
         A seed or a NumPy generator, for the simulations.
     simulations
-        How many to make: 20 or more, or 0 for the closest curve with no correction or interval.
+        How many to make at the fitted α, and half as many at each end of the interval: 20 or
+        more, or 0 for the closest curve with no correction or interval. With under 80, the
+        interval is too narrow.
 
     Examples
     --------
+    >>> from orderflow_core import Pareto
     >>> signs = FixedNModel(Pareto(1.5), n=5).simulate(1e6, rng=0).signs
     >>> fit = fit_model(signs, rng=0)
     >>> round(fit.alpha, 1), round(fit.n), fit.interval[0] < 1.5 < fit.interval[1]
     (1.5, 5, True)
     """
     x, generator = sign_series(signs), checks.generator(rng)
+    checks.choice("model", model, ("fixed-n", "lambda", *_KINDS))
     if 0 < (simulations := checks.whole("simulations", simulations, 0)) < _FEWEST_SIMULATIONS:
         raise ValueError(
             f"simulations must be 0, or at least {_FEWEST_SIMULATIONS}, got {simulations}"
@@ -97,76 +125,73 @@ def fit_model(signs: ArrayLike, *, rng: Seed = None, simulations: int = 200) -> 
     if x.size < _FEWEST_SIGNS:
         raise ValueError(f"a fit needs at least {_FEWEST_SIGNS:,} signs, got {x.size:,}")
     check_both_signs(x)
-    lags = log_lags(1, min(1000, x.size // 100), 16)
-    rho = acf(x, lags)
-    alpha, n, misfit = _closest(rho, lags, x.size)
-    warning, interval = _doubt(rho, x.size, alpha, n, misfit), None
-    if simulations:
-        alphas, ns = _refits(_model(alpha, n), lags, x.size, simulations, generator)
-        # If refits come out too high by some amount, the truth lies that much below our fit.
-        errors = np.quantile(alphas - alpha, [0.975, 0.5, 0.025])
-        low, alpha, high = np.clip(alpha - errors, _ALPHAS[0], _ALPHAS[-1]).tolist()
-        n, interval = float(np.clip(n * n / np.median(ns), _NS[0], _NS[-1])), (low, high)
+    lags = tuple(log_lags(1, min(1000, x.size // 100), 16).tolist())
+    rho, grid = acf(x, lags), None
+    fitted: FixedNModel | LambdaModel
+    if model in _KINDS:
+        n, means, curve, fitted = closest_exponentials(rho, np.array(lags), x.size, _KINDS[model])
+        alpha = math.inf
+    else:
+        grid = fixed_n_grid(lags) if model == "fixed-n" else lambda_grid(lags, x.size)
+        alpha, n, curve = _closest(grid, rho, x.size)
+        means, fitted = (), grid.model(alpha, n)
+    misfit = float(np.mean(((curve - rho) / error(rho, x.size)) ** 2))
+    warning = _doubt(rho, x.size, misfit) or (grid and _at_a_limit(grid, alpha, n))
+    fit = Fit(alpha, None, n, misfit, fitted, warning, lags, tuple(curve.tolist()), means)
     if warning:
         warnings.warn(warning, EstimateWarning, stacklevel=2)
-    return Fit(alpha, interval, n, misfit, _model(alpha, n), warning)
+    if grid and simulations:
+        return _corrected(fit, grid, rho, x.size, simulations, generator)
+    return fit
 
 
-def _weights(n: float) -> Floats:
-    """⌊n⌋ equal slots, and one for the fraction that is left."""
-    weights = np.minimum(n - np.arange(math.ceil(n - 1e-9)), 1)
-    return np.asarray(weights / weights.sum())
+def _closest(grid: Grid, rho: Floats, size: int) -> tuple[float, float, Floats]:
+    """The α and N whose curve lies closest to `rho`, and that curve."""
+    row, column = divmod(int(grid.misfits(rho, size).argmin()), grid.alphas.size)
+    return float(grid.alphas[column]), float(grid.ns[row]), grid.curves[row, column]
 
 
-def _model(alpha: float, n: float) -> FixedNModel:
-    weights = _weights(n)
-    return FixedNModel(Pareto(alpha), weights.size, weights if np.ptp(weights) > 1e-9 else None)
+def _corrected(
+    fit: Fit, grid: Grid, rho: Floats, size: int, count: int, rng: np.random.Generator
+) -> Fit:
+    """The fit without its bias, and with an interval, from refitting simulations."""
+    limits = grid.alphas[0], grid.alphas[-1]
+    at_each_end = max(count // 2, _FEWEST_SIMULATIONS)
+    with progress_bar(count + 2 * at_each_end, "fit") as advance:
 
-
-@lru_cache(maxsize=16)  # 4 MB each.
-def _curves(lags: tuple[int, ...]) -> Floats:
-    """The exact autocorrelation, by N, α and lag.
-
-    It is Σ w² E[(1 + B)^(1−α)]/α over the slots, where B is Binomial(τ − 1, w). The chances of B
-    do not depend on α, so this is far quicker than a call of `exact_acf` for each curve.
-    """
-    steps, picks = np.array(lags)[:, None] - 1, np.arange(max(lags))
-    misses = np.maximum(steps - picks, 0)
-    log_ways = special.gammaln(steps + 1) - special.gammaln(picks + 1) - special.gammaln(misses + 1)
-    log_ways[picks > steps] = -np.inf
-    chances = np.zeros((_NS.size, *log_ways.shape))
-    for row, n in zip(chances, _NS, strict=True):
-        for w, slots in zip(*np.unique(_weights(n), return_counts=True), strict=True):
-            log_miss = math.log1p(-w) if w < 1 else -1e3  # exp(−1000) is 0.
-            row += slots * w**2 * np.exp(log_ways + picks * math.log(w) + misses * log_miss)
-    powers = (1.0 + picks[:, None]) ** (1 - _ALPHAS) / _ALPHAS
-    curves = (chances.reshape(-1, picks.size) @ powers).reshape(_NS.size, len(lags), -1)
-    return np.ascontiguousarray(curves.swapaxes(1, 2))
-
-
-def _closest(rho: Floats, lags: Ints, size: int) -> tuple[float, float, float]:
-    """The α and N whose curve lies closest to `rho`, and its misfit."""
-    gaps = _curves(tuple(lags.tolist())) - rho
-    misfits = np.square(gaps, out=gaps) @ (1 / ((0.1 * rho) ** 2 + 1 / size)) / lags.size
-    row, column = np.unravel_index(misfits.argmin(), misfits.shape)
-    return float(_ALPHAS[column]), float(_NS[row]), float(misfits[row, column])
-
-
-def _refits(
-    model: FixedNModel, lags: Ints, size: int, count: int, rng: np.random.Generator
-) -> Floats:
-    """A row of α and a row of N, fitted to `count` simulations of the model."""
-    fits: list[tuple[float, float]] = []
-    with progress_bar(count, "fit") as advance:
-        while len(fits) < count:
-            signs = model.simulate(size, rng=rng).signs
-            if signs.min() < signs.max():  # One metaorder can fill a whole series.
-                fits.append(_closest(acf(signs, lags), lags, size)[:2])
+        def refits(alpha: float, n: float, times: int) -> Floats:
+            found, model = [], grid.model(alpha, n)
+            for _ in range(times):
+                (measured,) = simulated_acfs(model, fit.lags, size, 1, rng)
+                found.append(_closest(grid, measured, size)[:2])
                 advance(1)
-    return np.transpose(fits)
+            return np.transpose(found)
+
+        alphas, ns = refits(fit.alpha, fit.n, count)
+
+        def end(level: float) -> float:
+            """The true α that would be fitted below ours with a chance of `level`.
+
+            If refits come out too high by some amount, the truth lies about that much below our
+            fit. But bias and scatter change with α, so simulate there too, and interpolate.
+            """
+            here = np.quantile(alphas, level, method="weibull")
+            guess = float(np.clip(2 * fit.alpha - here, *limits))
+            best_n = grid.ns[grid.misfits(rho, size)[:, abs(grid.alphas - guess).argmin()].argmin()]
+            there = np.quantile(refits(guess, best_n, at_each_end)[0], level, method="weibull")
+            slope = (here - there) / (fit.alpha - guess) if guess != fit.alpha else 1
+            return float(np.clip(guess + (fit.alpha - there) / np.clip(slope, 0.5, 2), *limits))
+
+        low, high = end(0.975), end(0.025)
+    alpha, n = fit.alpha, fit.n
+    if fit.load is None:  # The λ model's curves are measured ones, and so allow for the bias.
+        alpha = float(np.clip(2 * alpha - np.median(alphas), *limits))
+        n = float(np.clip(n * n / np.median(ns), grid.ns[0], grid.ns[-1]))
+    interval = min(low, alpha), max(high, alpha)
+    return replace(fit, alpha=alpha, interval=interval, n=n, model=grid.model(alpha, n))
 
 
-def _doubt(rho: Floats, size: int, alpha: float, n: float, misfit: float) -> str | None:
+def _doubt(rho: Floats, size: int, misfit: float) -> str | None:
     # For coin tosses, the measured values are independent Gaussians of variance 1/T.
     if special.chdtrc(rho.size, size * np.sum(rho**2)) > _COIN_LEVEL:
         return "the signs cannot be told from coin tosses, so the fitted α and N mean nothing"
@@ -175,6 +200,10 @@ def _doubt(rho: Floats, size: int, alpha: float, n: float, misfit: float) -> str
             f"the model fits these signs badly (the misfit is {misfit:.1f}, and about 1 is good), "
             "so its α and N do not describe them"
         )
-    if alpha in (_ALPHAS[0], _ALPHAS[-1]) or n == _NS[-1]:
+    return None
+
+
+def _at_a_limit(grid: Grid, alpha: float, n: float) -> str | None:
+    if alpha in (grid.alphas[0], grid.alphas[-1]) or n == grid.ns[-1]:
         return f"the fit ran to a limit of its search (α = {alpha:g}, N = {n:.3g})"
     return None

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import orderflow_core as of
-from orderflow_core._inference import fit as _fit
+from orderflow_core._inference.grids import fixed_n_grid
 
 
 def simulated(law, n, rng, steps=1e5):
@@ -14,26 +14,64 @@ def simulated(law, n, rng, steps=1e5):
 
 @pytest.mark.parametrize(("row", "column"), [(0, 0), (1, 48), (27, 48), (90, 198), (159, 20)])
 def test_the_table_of_curves_is_the_exact_theory(row, column):
-    lags, model = (1, 2, 7, 100, 1000), _fit._model(_fit._ALPHAS[column], _fit._NS[row])
-    exact = of.theory.exact_acf(model, lags)
-    assert _fit._curves(lags)[row, column] == pytest.approx(exact, rel=1e-8)
+    lags = (1, 2, 7, 100, 1000)
+    grid = fixed_n_grid(lags)
+    exact = of.theory.exact_acf(grid.model(grid.alphas[column], grid.ns[row]), lags)
+    assert grid.curves[row, column] == pytest.approx(exact, rel=1e-8)
 
 
-@pytest.mark.parametrize(("alpha", "n"), [(1.3, 2), (1.4, 12), (1.8, 24)])
-def test_it_finds_the_truth_and_its_interval_holds_it(alpha, n):
+def fits_of(market, steps, count, **options):
     rng = np.random.default_rng(0)
-    with warnings.catch_warnings(action="ignore"):  # One giant can spoil a series.
-        fits = [
-            of.fit_model(simulated(of.Pareto(alpha), n, rng), rng=rng, simulations=40)
-            for _ in range(40)
-        ]
+    series = [market.simulate(steps, rng=rng).signs for _ in range(count)]
+    with warnings.catch_warnings(action="ignore", category=of.EstimateWarning):
+        # One giant can spoil a series, or fill it.
+        return [of.fit_model(x, rng=rng, **options) for x in series if np.ptp(x)]
+
+
+def assert_coverage(fits, alpha, rate):
+    """The intervals that came with no warning hold α as often as `rate` would have them."""
+    trusted = [fit.interval for fit in fits if fit.warning is None]
+    held = sum(low <= alpha <= high for low, high in trusted)
+    assert len(trusted) > 0.8 * len(fits)
+    assert stats.binom.cdf(held, len(trusted), rate) > 0.01
+
+
+@pytest.mark.parametrize(("alpha", "n"), [(1.3, 2), (1.8, 24)])
+def test_it_finds_the_truth_and_its_interval_holds_it(alpha, n):
+    fits = fits_of(of.FixedNModel(of.Pareto(alpha), n), 1e5, 50, simulations=80)
     # Without the correction, the median at α = 1.3 is about 0.07 too high.
     assert np.median([fit.alpha for fit in fits]) == pytest.approx(alpha, abs=0.05)
     assert np.median([fit.n for fit in fits]) == pytest.approx(n, rel=0.2)
-    held = sum(fit.interval[0] <= alpha <= fit.interval[1] for fit in fits)
-    assert stats.binom.cdf(held, len(fits), 0.85) > 0.01
-    assert np.median([np.ptp(fit.interval) for fit in fits]) < 0.7  # Not by sheer width.
-    assert np.mean([fit.warning is None for fit in fits]) > 0.8
+    assert_coverage(fits, alpha, 0.95)  # At least 43 of 50.
+    assert np.median([np.ptp(fit.interval) for fit in fits]) < 0.8  # Not by sheer width.
+
+
+@pytest.mark.parametrize(("alpha", "n", "steps"), [(1.1, 5, 1e5), (1.5, 2, 1000)])
+def test_the_interval_holds_near_alpha_one_and_on_the_shortest_series(alpha, n, steps):
+    fits = fits_of(of.FixedNModel(of.Pareto(alpha), n), steps, 50, simulations=80)
+    assert_coverage(fits, alpha, 0.95)
+
+
+@pytest.mark.parametrize(("alpha", "load"), [(1.3, 0.5), (1.5, 0.8), (1.63, 0.96), (1.8, 0.6)])
+def test_the_lambda_model_is_recovered(alpha, load):
+    law = of.Pareto(alpha)
+    model = of.LambdaModel(law, load / law.mean, burn_in=10_000)
+    fits = fits_of(model, 1e5, 200, model="lambda", simulations=0)
+    found = np.median([(fit.alpha, fit.load) for fit in fits], axis=0)
+    assert found == pytest.approx([alpha, load], abs=0.05)
+    fitted = fits[0].model
+    assert fitted.rate * fitted.sizes.mean == pytest.approx(fits[0].load)
+
+
+def test_exponentials_find_their_own_means_and_give_their_exact_curve():
+    rng = np.random.default_rng(0)
+    lengths = np.append(rng.geometric(1 / 3, 10**5), rng.geometric(1 / 100, 2000))
+    signs = simulated(of.Empirical(lengths), 2, rng, 2e6)
+    fit = of.fit_model(signs, model="two-exponentials")
+    assert (*fit.means, fit.n) == pytest.approx((3, 100, 2), rel=0.2)
+    assert fit.acf == pytest.approx(of.theory.exact_acf(fit.model, fit.lags), abs=1e-3)
+    with pytest.warns(of.EstimateWarning, match="badly"):
+        assert len(of.fit_model(signs, model="one-exponential").means) == 1
 
 
 def test_the_model_has_the_fitted_values_and_a_seed_repeats_them():
@@ -70,6 +108,7 @@ def test_a_fit_that_cannot_be_trusted_says_why(signs, message):
         ([1] * 1000, {}, "both buys and sells"),
         ([1, 0] * 500, {}, "got 0 at position 1"),
         ([1, np.nan] * 500, {}, "NaN"),
+        ([1, -1] * 500, {"model": "lamda"}, "model must be one of 'fixed-n', 'lambda'"),
         ([1, -1] * 500, {"simulations": 3}, "0, or at least 20"),
     ],
 )

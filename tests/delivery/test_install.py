@@ -119,7 +119,9 @@ def test_the_sites_wheel_is_the_one_that_the_repository_makes(tmp_path):
 def test_the_wheel_alone_analyses_and_writes_the_sources(student, tmp_path):
     pip, orderflow = student / "env/bin/pip", student / "env/bin/orderflow"
     run(pip, "install", "--quiet", SITE / wheel_name())
-    report = run(orderflow, "analyze", ROOT / "tests/trades/cases/vendors/binance-trades.csv", "--json")
+    report = run(
+        orderflow, "analyze", ROOT / "tests/trades/cases/vendors/binance-trades.csv", "--json"
+    )
     assert json.loads(report)["orders"] == 5
     refused = subprocess.run([orderflow, "book", "new"], cwd=tmp_path, capture_output=True)
     assert refused.returncode == 1

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
@@ -13,6 +13,7 @@ from ..._inference.fit import fit_model
 from ..._inference.short_memory import against_short_memory
 from ...estimators import EstimateWarning, acf, run_lengths
 from ...estimators._series import sign_series
+from ...models import FixedNModel
 from ...theory import exact_acf
 from ..orders.merging import follows_within
 from ..orders.result import Trades
@@ -138,7 +139,7 @@ def _fit(signs: memory.Signs, lags: list[int], notes: list[str]) -> dict[str, An
         with warnings.catch_warnings(action="ignore", category=EstimateWarning):  # See `warning`.
             fit = fit_model(signs, simulations=0)
         found = {"alpha": fit.alpha, "n": fit.n, "misfit": fit.misfit, "warning": fit.warning}
-        return found | {"acf": exact_acf(fit.model, lags).tolist()}
+        return found | {"acf": exact_acf(cast(FixedNModel, fit.model), lags).tolist()}
     return None
 
 
