@@ -202,3 +202,18 @@ def test_folder_is_checked_and_nothing_is_downloaded(server, tmp_path, monkeypat
 def test_unknown_name():
     with pytest.raises(ValueError, match=r"'IBM'.*not 'MSFT'"):
         load_sample("MSFT")
+
+
+@real
+@pytest.mark.parametrize(
+    ("name", "counts", "rho"),
+    [
+        ("STORYTEL", (54_925, 29_149), [0.546, 0.093, 0.030]),
+        ("PARADOX", (23_637, 12_166), [0.571, 0.040, 0.012]),
+    ],
+)
+def test_stockholm(name, counts, rho):
+    t = load_sample(name, merge=False)
+    assert (t.trades, t.buys) == counts
+    assert acf(t.signs, [1, 10, 100]) == pytest.approx(rho, abs=5e-4)
+    assert "sides seem to have been inferred" in str(t)

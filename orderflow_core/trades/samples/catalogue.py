@@ -72,6 +72,27 @@ def _read_amazon(paths: list[Path], **merging: Any) -> Trades:
     return read(messages.hstack(before).with_columns(date=pl.lit("2012-06-21")), **merging)
 
 
+def stockholm_fills(paths: list[Path]) -> pl.DataFrame:
+    """Continuous trading in the lit book, oldest first, with the brokers on both sides."""
+    header = "day clock price blank size buyer seller kind flags bid ask side"
+    schema = dict.fromkeys(header.split(), pl.String)
+    days = [pl.read_csv(path, has_header=False, separator=";", schema=schema) for path in paths]
+    rows = pl.concat(day.reverse() for day in days).filter(pl.col("kind").is_null(), flags="LB,CT")
+    return rows.select(
+        pl.concat_str("day", "clock", separator=" ").str.to_datetime().alias("time"),
+        pl.col("price", "size").str.replace(",", ".").cast(pl.Float64),
+        "buyer",
+        "seller",
+        pl.col("side").replace_strict({">": 1, "<": -1}),
+    )
+
+
+def _read_stockholm(paths: list[Path], **merging: Any) -> Trades:
+    found = read(stockholm_fills(paths), columns="trader=buyer|seller", **merging)
+    note = "Warning: the sides seem to have been inferred. A wrong one names the wrong broker too."
+    return replace(found, notes=(*found.notes, note))
+
+
 def _china(stocks: str, day: str, file: str, member: str, names: str) -> dict[str, Sample]:
     return {
         stock: Sample(
@@ -132,4 +153,12 @@ CATALOGUE = {
         "20 to 23 December 2016",
         "201612",
     ),
+    **{
+        name: Sample(
+            "Nasdaq Stockholm, 28 January to 22 February 2022",
+            f"stockholm/{code}_*",
+            reader=_read_stockholm,
+        )
+        for name, code in {"STORYTEL": "STORY_B", "PARADOX": "PDX"}.items()
+    },
 }

@@ -28,7 +28,7 @@ def _dolphindb(folder: str) -> Home:
     return Home("dolphindb/Tutorials_CN", commit, folder, "Published by DolphinDB (Apache-2.0)")
 
 
-# By how a file's name begins here. The first that fits counts.
+# Each source, keyed by the start of its files' local paths. The first that fits counts.
 HOMES = {
     "lean/": Home(
         "QuantConnect/Lean",
@@ -74,6 +74,12 @@ HOMES = {
         "f85e7d26ca6178219d7d704fe861ac5fd3495d34",
         "data/",
         "Binance's candles, kept by sergane13 (MIT)",
+    ),
+    "stockholm/": Home(
+        "RS1987X/Order-flow-",
+        "d2f3f2088ae2690d73bc6514402d2c2c0261399e",
+        "data/",
+        "Nasdaq Stockholm's trades, kept by RS1987X (no licence stated)",
     ),
     "lobster/": Home(
         "VSandwar74/LowLevelOrderbook",
