@@ -48,6 +48,7 @@ parts:
       - file: chapters/reference/running
       - file: chapters/reference/trade-files
       - file: chapters/reference/report
+      - file: chapters/reference/comparing
       - file: chapters/reference/api
       - file: chapters/reference/performance
       - file: chapters/reference/contributing

@@ -15,6 +15,7 @@ from functools import partial
 
 import numpy as np
 import plain
+import polars as pl
 from files import files
 from MFDFA import MFDFA
 from statsmodels.tsa.stattools import acf as statsmodels_acf
@@ -22,6 +23,7 @@ from timing import Task, peak_megabytes, ratio, seconds, show
 
 import orderflow_core as of
 from orderflow_core import trades
+from orderflow_core._inference.grids import lambda_grid
 from orderflow_core._util.bitwise import _has_fast_deposit
 
 SIZES = of.Pareto(1.5)
@@ -130,12 +132,28 @@ def fit() -> None:
     on_short, on_long = seconds(*fits, repeats=5)
     show("fit_model, 1e5 signs", on_short, "≤ 2 s")
     show("fit_model, 1e6 signs", on_long, "≤ 3 s")
+    arrivals = partial(of.fit_model, short, model="lambda", rng=0)
+    (taken,) = seconds(lambda: (lambda_grid.cache_clear(), arrivals()), repeats=3)
+    show("fit_model, the λ model, 1e5 signs", taken, "≤ 5 s")
     (taken,) = seconds(partial(trades.analyze, short))
     show("analyze, 1e5 signs", taken * 1e3, "≤ 30 ms")
 
 
+def compare() -> None:
+    def market(steps: int) -> pl.DataFrame:
+        model = of.FixedNModel(SIZES, 1000, weights=1 / np.arange(1, 1001))
+        flow = model.simulate(steps, rng=0, record=True)
+        waits = np.random.default_rng(0).exponential(1e9, steps)
+        time = pl.Series(np.cumsum(waits).astype(np.int64)).cast(pl.Datetime("ns"))
+        return pl.DataFrame({"sign": flow.signs, "trader": flow.traders, "time": time})
+
+    small, large = seconds(*(partial(trades.compare, market(n)) for n in (10**5, 10**6)), repeats=3)
+    show("compare, six theories, 1e5 trades by 1,000 traders", small, "≤ 20 s")
+    show("compare, 1e6 trades / 1e5", large / small, "≤ 13")
+
+
 if __name__ == "__main__":
-    every = (simulate, portable, measure, corners, theory, estimators, fit, files)
+    every = (simulate, portable, measure, corners, theory, estimators, fit, compare, files)
     groups = {group.__name__: group for group in every}
     for name in sys.argv[1:] or groups:
         groups[name]()

@@ -70,6 +70,9 @@ def _parser() -> argparse.ArgumentParser:
     form = analyze.add_mutually_exclusive_group()
     form.add_argument("--details", action="store_true", help="print the whole report")
     form.add_argument("--json", action="store_true", help="print one JSON object")
+    about = "give one row for each symbol, or for each day, in place of the report"
+    analyze.add_argument("--by", choices=("symbol", "day"), help=about)
+    analyze.add_argument("--csv", type=Path, metavar="OUT.csv", help="with --by, save the rows")
     analyze.add_argument(
         "--plot", type=Path, metavar="OUT.png", help="draw four panels (or .pdf, .svg)"
     )
@@ -96,24 +99,46 @@ def _parser() -> argparse.ArgumentParser:
 
 def _analyze(arguments: argparse.Namespace) -> None:
     # Checked before the reading, which can be long.
-    if (plot := arguments.plot) is not None:
-        if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-            raise ValueError(f"--plot must name a .png, .pdf or .svg file, got {plot}")
-        if not plot.parent.is_dir():
-            raise ValueError(f"--plot names the folder {plot.parent}, which does not exist")
+    plot, csv = arguments.plot, arguments.csv
+    _check_output("--plot", plot, (".png", ".pdf", ".svg"), arguments.files)
+    _check_output("--csv", csv, (".csv",), [*arguments.files, *(arguments.quotes or ())])
+    if arguments.by and (plot or arguments.details):
+        raise ValueError("--plot and --details are for one report, and cannot be used with --by")
+    if csv and not arguments.by:
+        raise ValueError("--csv saves the rows of --by; give that too, or use --json")
     from . import trades
 
     options = {
         name: getattr(arguments, name) for name in (*_READ_OPTIONS, "quotes", "merge_within")
     }
     options["where"] = arguments.where and ",".join(arguments.where)
-    report = trades.analyze(trades.read(arguments.files, merge=not arguments.no_merge, **options))
+    options["merge"] = not arguments.no_merge
+    if arguments.by:
+        from .trades._survey import as_csv, as_text
+
+        rows = trades.survey(arguments.files, arguments.by, **options)
+        if csv:
+            csv.write_bytes(as_csv(rows))
+        print(json.dumps(rows.to_dicts(), default=str) if arguments.json else as_text(rows))
+        return
+    report = trades.analyze(trades.read(arguments.files, **options))
     if plot is not None:
         report.plot().savefig(plot)
     if arguments.json:
         print(json.dumps(report.to_dict(), allow_nan=False))
     else:
         print(report.details() if arguments.details else report)
+
+
+def _check_output(flag: str, path: Path | None, suffixes: Sequence[str], inputs: list[str]) -> None:
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise ValueError(f"{flag} must name a {' or '.join(suffixes)} file, got {path}")
+    if not path.parent.is_dir():
+        raise ValueError(f"{flag} names the folder {path.parent}, which does not exist")
+    if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
+        raise ValueError(f"{flag} names {path}, which is one of the files to be read")
 
 
 def _book(arguments: argparse.Namespace) -> None:

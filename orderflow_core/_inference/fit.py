@@ -136,7 +136,7 @@ def fit_model(
         alpha, n, curve = _closest(grid, rho, x.size)
         means, fitted = (), grid.model(alpha, n)
     misfit = float(np.mean(((curve - rho) / error(rho, x.size)) ** 2))
-    warning = _doubt(rho, x.size, misfit) or (grid and _at_a_limit(grid, alpha, n))
+    warning = _doubt(rho, x.size, misfit) or (_at_a_limit(grid, alpha, n) if grid else None)
     fit = Fit(alpha, None, n, misfit, fitted, warning, lags, tuple(curve.tolist()), means)
     if warning:
         warnings.warn(warning, EstimateWarning, stacklevel=2)

@@ -44,7 +44,7 @@ class Grid:
 
 def error(rho: Floats, size: int) -> Floats:
     """The gap that is allowed at each lag: a tenth of ρ, with the noise of coin tosses."""
-    return np.hypot(0.1 * rho, size**-0.5)
+    return np.asarray(np.hypot(0.1 * rho, size**-0.5))
 
 
 def slots(n: float) -> Floats:

@@ -37,10 +37,9 @@ def hurst(signs: Signs) -> tuple[DFA, tuple[float, float]]:
     and comes from a curve that still bends. So the interval is widened by half the change of slope
     along the curve, and then to take in the interval of the longer half of the scales alone.
     """
-    longest = signs.size // _PARTS
-    scales = log_lags(min(100, longest // 10), longest, 20)
     with warnings.catch_warnings(action="ignore", category=EstimateWarning):  # H > 1 gets a note.
-        fit = dfa(signs, scales)
+        fit = dfa(signs, "long")
+    scales = fit.scales
     rest = _without_each_part(signs, scales)
 
     def slope(part: slice) -> tuple[float, float]:

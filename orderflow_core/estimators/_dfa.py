@@ -60,6 +60,8 @@ def dfa(x: ArrayLike, scales: ArrayLike | None = None, order: int = 1) -> DFA:
     scales
         Two or more window lengths, from ``order + 2`` to ``len(x)``. By default up to 30,
         evenly spaced in the logarithm from 10 to a tenth of the series, which needs 200 values.
+        ``"long"`` gives the γ of the book and the report, which short lags disturb less: 20
+        scales from 100, or from a hundredth of the series if that is less. It needs 300 values.
     order
         The degree of the polynomial.
 
@@ -72,11 +74,17 @@ def dfa(x: ArrayLike, scales: ArrayLike | None = None, order: int = 1) -> DFA:
     values, low, high = series("x", x)
     order = checks.whole("order", order, 1)
     smallest = max(10, 2 * order + 2)
-    if values.size < (needed := 20 * smallest if scales is None else _SHORTEST):
+    needed = 20 * smallest if scales is None else _SHORTEST
+    if isinstance(scales, str):
+        checks.choice("scales", scales, ("long",))
+        needed = 100 * (order + 2)
+    if values.size < needed:
         raise ValueError(f"x is too short for DFA: it needs {needed} points, got {values.size}")
     check_spread(low, high, centred=True)
     if scales is None:
         scales = log_lags(smallest, values.size // 10, 30)
+    elif isinstance(scales, str):
+        scales = log_lags(min(100, values.size // 100), values.size // 10, 20)
     widths = np.atleast_1d(checks.wholes("scales", scales, order + 2))
     if widths.max() > values.size:
         raise ValueError(

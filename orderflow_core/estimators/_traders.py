@@ -14,6 +14,7 @@ from ._series import check_both_signs, check_same_length, sign_series
 from ._tail import Tail, fit_unfinished
 
 _LEVEL = 0.01  # A splitter changes sign less often than all but this share of shuffles.
+CUT_OFF = 10  # The shortest run that counts as part of the tail.
 
 
 def trader_runs(signs: ArrayLike, traders: ArrayLike) -> Ints:
@@ -116,6 +117,15 @@ def _is_missing(name: Any) -> bool:
     return name is None or not (isinstance(equal, bool | np.bool_) and equal)
 
 
+def alpha_of_runs(lengths: Ints) -> float:
+    """Hill's α from the runs of ten or more, or from the longest if none is that long.
+
+    Lengths are whole numbers, so the threshold is half a trade lower.
+    """
+    least = min(CUT_OFF, int(lengths.max()))
+    return float(1 / np.mean(np.log(lengths[lengths >= least] / (least - 0.5))))
+
+
 @dataclass(frozen=True)
 class TraderRuns:
     """Runs of one sign, trader by trader and in order of time, with their owners and signs."""
@@ -128,7 +138,11 @@ class TraderRuns:
     def of(cls, signs: NDArray[np.int8], who: NDArray[Any]) -> "TraderRuns":
         """`who` numbers the traders from 1. A trade with 0 has no known trader, and is left out."""
         order = np.argsort(who, kind="stable")[np.count_nonzero(who == 0) :]
-        signs, who = signs[order], who[order]
+        return cls.of_listed(signs[order], who[order])
+
+    @classmethod
+    def of_listed(cls, signs: NDArray[np.int8], who: NDArray[Any]) -> "TraderRuns":
+        """For trades that are already listed trader by trader."""
         changes = (signs[1:] != signs[:-1]) | (who[1:] != who[:-1])
         ends = np.flatnonzero(np.append(changes, True)[: signs.size])
         return cls(np.diff(ends, prepend=-1), who[ends], signs[ends])

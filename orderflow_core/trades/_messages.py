@@ -64,15 +64,17 @@ class Log:
     dropped: Counter[str] = field(default_factory=Counter)
     tallies: Counter[str] = field(default_factory=Counter)  # other counts, by what they count
     given: Mapping[str, str] = field(default_factory=dict)  # the user's options that take pairs
+    by_symbol: dict[str, list[str]] = field(default_factory=dict)  # notes for one row of a survey
 
     def advice(self, option: str, value: object) -> str:
         """An option with its value in full, the user's own pairs too, to be copied as it stands."""
         full = f"{self.given[option]},{value}" if self.given.get(option) else value
         return f"{flag(option)} set to '{printable(full)}'"
 
-    def note(self, sentence: str) -> None:
-        if sentence not in self.notes:
-            self.notes.append(sentence)
+    def note(self, sentence: str, symbol: str | None = None) -> None:
+        notes = self.by_symbol.setdefault(symbol, []) if symbol else self.notes
+        if sentence not in notes:
+            notes.append(sentence)
 
     def drop(self, table: pl.DataFrame, where: pl.Series, reason: str) -> pl.DataFrame:
         """Leave out fills, and count them."""

@@ -49,6 +49,17 @@ class Options:
     time_unit: str | None = None
     of_quotes: bool = False  # the table holds quotes, not trades
     alone: bool = True  # no other table has to agree with this one
+    every_symbol: bool = False  # keep the column of symbols, and all their rows
+
+    @classmethod
+    def of(cls, **given: Any) -> "Options":
+        """From the arguments of ``read``, in any of the forms that it takes."""
+        texts = {name: str(given[name]) for name in ("buy", "symbol") if given[name] is not None}
+        if given["separator"] in ("tab", r"\t"):
+            texts["separator"] = "\t"
+        pairs = {"columns": named_columns(given["columns"]), "where": conditions(given["where"])}
+        given.update(texts | pairs)
+        return cls(**given)
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from ._messages import Log, blame, flag
-from ._options import Options, conditions, named_columns
+from ._options import Options
 from .files.sheets import Clues
 from .files.sources import Source, sheets
 from .layouts.fills import Part, parse
@@ -16,7 +17,7 @@ from .orders.content import checked
 from .orders.inferring import quoted, signed
 from .orders.joining import join
 from .orders.merging import check_merging, merge_close, to_orders
-from .orders.result import Trades, finish
+from .orders.result import Trades, finish, has_our_columns
 from .orders.sorting import tidy
 
 
@@ -55,7 +56,8 @@ def read(
     merge_within : str, optional
         A gap in s, ms, us or ns, such as ``"100us"``. Also join each market order to the one
         before it, if it follows within the gap and has the same sign, trader and venue. This is
-        for markets that give each fill a stamp of its own.
+        for markets that give each fill a stamp of its own. It joins neighbours in the whole
+        stream, whereas that of `compare` joins a trader's own successive trades.
     format : {"table", "signs", "binance-aggtrades", "binance-trades", "lobster"}, optional
         The layout of the columns.
     columns : str or mapping, optional
@@ -112,49 +114,86 @@ def read(
     >>> t.trades, t.signs.tolist(), t.table["size"].to_list()
     (3, [1, -1], [150.0, 70.0])
     """
-    if not isinstance(merge, bool):
-        raise TypeError(f"merge must be True or False, not {merge!r}")
-    check_merging(merge, merge_within)
-    options = Options(
-        format=format,
-        columns=named_columns(columns),
-        where=conditions(where),
-        buy=None if buy is None else str(buy),
-        symbol=None if symbol is None else str(symbol),
-        infer=infer,
-        encoding=encoding,
-        separator="\t" if separator in ("tab", r"\t") else separator,
-        decimal=decimal,
-        date_order=date_order,
-        time_unit=time_unit,
-        alone=quotes is None,
-    )
-    if quotes is not None and infer != "lee-ready":
-        raise ValueError(f"{flag('quotes')} is used only with {flag('infer')} set to 'lee-ready'")
-    if buy is not None and infer is not None:
-        raise ValueError(f"give {flag('buy')} or {flag('infer')}, not both")
-    log = Log(given=options.as_text())
-    whole = _gather(source, options if quotes is None else options.beside_quotes(), log)
-    with blame(whole.name):
-        whole = replace(whole, table=checked(whole, log))
-    fills = whole.table
-    if quotes is not None:
-        aside = Log(given=log.given)  # What is dropped from the quotes is not a fill.
-        standing = _gather(quotes, options.for_quotes(whole.symbols), aside)
-        log.notes += [note for note in aside.notes if note not in log.notes]
-        log.tallies["Quotes of other symbols skipped"] += aside.dropped["another symbol"]
-        fills = quoted(whole, standing, log)
-    with blame(whole.name):
-        fills = signed(fills, infer, log)
-        orders = merge_close(to_orders(fills, merge, log), merge_within, log)
-    return finish(fills, orders, whole.name, whole.format, log)
+    reading = Reading(**locals())
+    return reading.trades(reading.parts(), reading.log)
 
 
-def _gather(source: Source, options: Options, log: Log) -> Part:
-    """All of a source as one table in time order."""
+class Reading:
+    """The arguments of `read`, and its two halves: parsing the files, and all that follows."""
+
+    def __init__(
+        self,
+        source: Source,
+        merge: bool,
+        merge_within: str | None,
+        quotes: Source | None,
+        **given: Any,
+    ) -> None:
+        if not isinstance(merge, bool):
+            raise TypeError(f"merge must be True or False, not {merge!r}")
+        check_merging(merge, merge_within)
+        options = Options.of(**given, alone=quotes is None)
+        if quotes is not None and options.infer != "lee-ready":
+            raise ValueError(
+                f"{flag('quotes')} is used only with {flag('infer')} set to 'lee-ready'"
+            )
+        if options.buy is not None and options.infer is not None:
+            raise ValueError(f"give {flag('buy')} or {flag('infer')}, not both")
+        self.source, self.quotes, self.merge, self.merge_within = (
+            source,
+            quotes,
+            merge,
+            merge_within,
+        )
+        self.options, self.log = options, Log(given=options.as_text())
+
+    def parts(self) -> list[Part]:
+        own = self.options if self.quotes is None else self.options.beside_quotes()
+        return _parsed(self.source, own, self.log)
+
+    def quote_parts(self, symbols: list[str], log: Log) -> list[Part]:
+        assert self.quotes is not None
+        return _parsed(self.quotes, self.options.for_quotes(symbols), log)
+
+    def trades(self, parts: list[Part], log: Log, quotes: list[Part] | None = None) -> Trades:
+        """One instrument's market orders. Its `quotes` are parsed here, unless they are given."""
+        whole = _joined(parts, self.options, log)
+        with blame(whole.name):
+            whole = replace(whole, table=checked(whole, log))
+        fills = whole.table
+        if self.quotes is not None:
+            aside = Log(given=log.given)  # What is dropped from the quotes is not a fill.
+            quotes = self.quote_parts(whole.symbols, aside) if quotes is None else quotes
+            standing = _joined(quotes, self.options.for_quotes(whole.symbols), aside)
+            log.notes += [note for note in aside.notes if note not in log.notes]
+            log.tallies["Quotes of other symbols skipped"] += aside.dropped["another symbol"]
+            fills = quoted(whole, standing, log)
+        with blame(whole.name):
+            fills = signed(fills, self.options.infer, log)
+            orders = to_orders(fills, self.merge, log)
+            if whole.ours and orders.height < fills.height:
+                log.note(
+                    "Warning: this looks like the table of an earlier read, whose rows are market "
+                    f"orders already. Merging again left {orders.height:,} of {fills.height:,}. "
+                    "Pass it straight to analyze, use Trades.filter, or give merge=False "
+                    "(--no-merge)."
+                )
+            orders = merge_close(orders, self.merge_within, log)
+        return finish(fills, orders, whole.name, whole.format, log)
+
+
+def _parsed(source: Source, options: Options, log: Log) -> list[Part]:
     clues, parts = Clues(partial(header_score, options=options), shape, is_side), []
     for name, sheet, alone in sheets(source, clues, options, log):
         with blame(name):
             part = parse(name, sheet, replace(options, alone=options.alone and alone), log)
-            parts.append(replace(part, table=tidy(part, log)) if part.table.height else part)
+        parts.append(replace(part, ours=has_our_columns(sheet.names)))
+    return parts
+
+
+def _joined(parts: list[Part], options: Options, log: Log) -> Part:
+    """All of a source as one table in time order."""
+    for i, part in enumerate(parts):  # In place, so that the untidy tables can be freed.
+        with blame(part.name):
+            parts[i] = replace(part, table=tidy(part, log)) if part.table.height else part
     return join(parts, options, log)

@@ -106,13 +106,13 @@ def pandas_sheet(frame: Any) -> Sheet:
         index, label = frame.index.get_level_values(level), str(name or "time")
         if (name is not None or index.dtype.kind in "mM") and label not in dict(columns):
             columns.append((label, index.to_series()))
-    converted = {str(i): _from_pandas(cells) for i, (_, cells) in enumerate(columns)}
+    converted = {str(i): from_pandas(cells) for i, (_, cells) in enumerate(columns)}
     return polars_sheet(pl.LazyFrame(converted), [name for name, _ in columns])
 
 
-def _from_pandas(cells: Any) -> pl.Series:
+def from_pandas(cells: Any) -> pl.Series:
     if getattr(cells.dtype, "tz", None):
-        return _from_pandas(cells.dt.tz_convert(None)).dt.replace_time_zone("UTC")
+        return from_pandas(cells.dt.tz_convert(None)).dt.replace_time_zone("UTC")
     if (
         isinstance(cells.dtype, np.dtype)
         and cells.dtype.kind in "mMbiuf"

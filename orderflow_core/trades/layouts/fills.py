@@ -38,6 +38,7 @@ class Part:
     utc: bool = False
     sell: str = ""  # how a sell is written
     numbered: bool = False  # the user named the trade numbers, so they are not in doubt
+    ours: bool = False  # its columns are those of a `Trades.table`
 
 
 def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
@@ -65,7 +66,7 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
         ]:
             table = log.skip(table, ~reduce(operator.and_, kept), "Rows that do not meet where=")
         table = only_trades(layout.vendor.trades(table, layout), layout)
-        note_cancelled(table, rows, layout, options.symbol)
+        note_cancelled(table, rows, layout, options)
         if "symbol" in table:
             table = table.with_columns(_symbols(table))
             symbols = table["symbol"].drop_nulls().unique(maintain_order=True).to_list()
@@ -126,6 +127,7 @@ def _typed(table: pl.DataFrame, layout: Layout, clock: Clock) -> tuple[pl.DataFr
     for role in {"order", "order2"} & {*table.columns}:  # Zero stands for none.
         typed[role] = trim(table[role]).str.strip_chars_start("0").replace("", None)
     kept = [role for role in table.columns if role in _AS_READ or role[0] == UNUSED]
+    kept += ["symbol"] * (options.every_symbol and "symbol" in table)
     fills = layout.vendor.units(table.with_columns(**typed), layout)
     return fills.select(*sorted(typed), *kept), sell
 

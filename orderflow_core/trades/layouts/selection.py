@@ -105,30 +105,35 @@ def _not_trades(values: list[str], name: str, log: Log) -> list[str]:
 
 
 def note_cancelled(
-    kept: pl.DataFrame, rows: pl.DataFrame, layout: Layout, symbol: str | None
+    kept: pl.DataFrame, rows: pl.DataFrame, layout: Layout, options: Options
 ) -> None:
     """A few rows left out may cancel trades. Numbers are reused, so only the user can tell."""
-    if symbol and "symbol" in rows and kept.height < rows.height:
-        wanted = symbol.strip().upper()
-        kept, rows = (
-            t.filter(trim(t["symbol"]).str.to_uppercase() == wanted) for t in (kept, rows)
-        )
-    if "id" not in rows or not 0 < rows.height - kept.height <= 1 + kept.height / 10:
+    if "id" not in rows or kept.height == rows.height:
         return
-    gone = rows["id"].filter(~rows["row"].is_in(kept["row"].implode()))
-    gone = gone.filter(gone.is_in(kept["id"].implode()))
-    if numbers := [n for n in _plain(gone).unique(maintain_order=True) if n not in ("", "0")]:
-        pairs = f"{handle(layout.sheet.names, layout.columns['id'])}!={'|'.join(numbers[:100])}"
-        layout.log.note(
-            f"Warning: rows that were left out share {count(len(numbers), 'number')} with fills "
-            "that are kept. If they cancel those fills, give "
-            f"{layout.log.advice('where', pairs)}."
-        )
+    wanted = (options.symbol or "").strip().upper()
+    apart = "symbol" in rows and (wanted or options.every_symbol)  # Each has numbers of its own.
+    names = trim(rows["symbol"]).str.to_uppercase() if apart else pl.lit(wanted)
+    rows = rows.select("id", symbol=names, kept=rows["row"].is_in(kept["row"].implode()))
+    rows = rows.filter(symbol=wanted) if wanted else rows.filter(~pl.all("kept").over("symbol"))
+    for (symbol,), own in rows.group_by("symbol"):
+        stay, gone = own["id"].filter(own["kept"]), own["id"].filter(~own["kept"])
+        shared = _plain(gone.filter(gone.is_in(stay.implode()))).unique(maintain_order=True)
+        numbers = [n for n in shared if n not in ("", "0")]
+        if numbers and len(gone) <= 1 + len(stay) / 10:
+            column = handle(layout.sheet.names, layout.columns["id"])
+            advice = layout.log.advice("where", f"{column}!={'|'.join(numbers[:100])}")
+            layout.log.note(
+                f"Warning: rows that were left out share {count(len(numbers), 'number')} with "
+                f"fills that are kept. If they cancel those fills, give {advice}.",
+                symbol if options.every_symbol else None,
+            )
 
 
 def chosen_symbol(
     table: pl.DataFrame, symbols: list[str], options: Options, log: Log
 ) -> pl.DataFrame:
+    if options.every_symbol:
+        return table
     if options.symbol is None:
         return table.clear() if symbols[1:] else table  # A mixture is refused with the other files.
     wanted = options.symbol.strip().upper()

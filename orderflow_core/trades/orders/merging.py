@@ -9,6 +9,7 @@ import polars as pl
 
 from .._messages import Log, flag, show
 from ..layouts.times import DATETIME, DAY, SECOND, SERIALS, UNITS
+from .result import FILLS
 
 _BATCH = 2**16  # market orders
 _MANY = 50  # in fewer fills than this, stamps may be shared by chance
@@ -98,12 +99,17 @@ def check_merging(merge: bool, gap: str | None) -> None:
 
 def _collapse(table: pl.DataFrame, first: pl.Series) -> pl.DataFrame:
     """Keep the rows marked `first`, each with the size and mean price of the rows it stands for."""
+    starts = first.arg_true()
+    before = table[FILLS].cum_sum() - table[FILLS] if FILLS in table else None
+    total = table.height if before is None else table[FILLS].sum()
+    before = starts if before is None else before.gather(starts)
+    fills = (before.shift(-1, fill_value=total) - before).alias(FILLS)
     if "size" not in table:
-        return table.filter(first)
+        return table.filter(first).with_columns(fills)
     # In batches the temporary arrays fit in the cache, and reuse their memory.
-    cuts = [*first.arg_true().gather_every(_BATCH), table.height]
+    cuts = [*starts.gather_every(_BATCH), table.height]
     sums = pl.concat(_add_up(table[a:b], first[a:b]) for a, b in pairwise(cuts))
-    return table.drop(sums.columns).filter(first).hstack(sums)
+    return table.drop(sums.columns).filter(first).hstack(sums).with_columns(fills)
 
 
 def _add_up(fills: pl.DataFrame, first: pl.Series) -> pl.DataFrame:

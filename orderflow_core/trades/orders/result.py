@@ -1,14 +1,16 @@
 """What the reader returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .._messages import Log, count
+from .._messages import Log, count, printable, show_all
 
-_COLUMNS = ("sign", "time", "size", "price", "trader", "venue", "bid", "ask")
+COLUMNS = ("sign", "time", "size", "price", "trader", "venue", "bid", "ask")
+FILLS = "fills"  # The column that counts each market order's fills, once some are merged.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +44,7 @@ class Trades:
     source: str
     format: str
     notes: tuple[str, ...]
+    _fills: pl.Series | None = None  # How many make up each market order. None stands for one.
 
     @property
     def signs(self) -> NDArray[np.int8]:
@@ -58,6 +61,27 @@ class Trades:
         """The number of market orders, which are the rows of the table."""
         return self.table.height
 
+    def filter(self, *predicates: Any, **constraints: Any) -> "Trades":
+        """The market orders that Polars' ``filter`` keeps. Nothing is merged again.
+
+        Examples
+        --------
+        >>> from orderflow_core.trades import read
+        >>> fills = pl.DataFrame({"side": ["buy", "sell", "buy"], "size": [100, 50, 70]})
+        >>> read(fills).filter(pl.col("size") > 60).signs.tolist()
+        [1, 1]
+        """
+        try:
+            places = self.table.with_row_index("#").filter(*predicates, **constraints)["#"]
+        except pl.exceptions.PolarsError as error:
+            cause = printable(str(error).partition("\n")[0])
+            raise ValueError(
+                f"the filter fails ({cause}); the columns are {show_all(self.table.columns)}"
+            ) from None
+        if places.is_empty():
+            raise ValueError(f"the filter keeps none of the {count(self.orders, 'market order')}")
+        return taken(self, places)
+
     def __repr__(self) -> str:
         summary = (
             f"{count(self.trades, 'fill')} ({count(self.buys, 'buy')}, "
@@ -67,6 +91,23 @@ class Trades:
         return "\n  ".join([summary, *self.notes])
 
 
+def taken(trades: Trades, places: pl.Series) -> Trades:
+    """Some of the market orders, with the counts of their own fills."""
+    table, fills = trades.table[places], trades._fills
+    if fills is None or len(fills) != trades.orders:
+        fills = pl.ones(trades.orders, pl.UInt32, eager=True)
+    fills = fills.gather(places)
+    buys, sells = (int(fills.filter(table["sign"] == sign).sum()) for sign in (1, -1))
+    note = f"A filter kept {table.height:,} of {count(trades.orders, 'market order')}."
+    notes = (*trades.notes, note)
+    return replace(trades, table=table, buys=buys, sells=sells, notes=notes, _fills=fills)
+
+
+def has_our_columns(names: list[str]) -> bool:
+    """Whether a header is that of a `Trades.table`."""
+    return "sign" in names and names == [name for name in COLUMNS if name in names]
+
+
 def finish(fills: pl.DataFrame, orders: pl.DataFrame, source: str, format: str, log: Log) -> Trades:
     """Put the market orders together with their counts."""
     buys = int((fills["sign"] > 0).sum())
@@ -74,7 +115,7 @@ def finish(fills: pl.DataFrame, orders: pl.DataFrame, source: str, format: str, 
         if name in fills:
             log.tallies[f"Fills kept with no {name}"] += fills[name].null_count()
     orders = orders.with_columns(pl.col("^(bid|ask)$").replace(0, None))  # Zero is no quote.
-    known = [name for name in _COLUMNS if name in orders and orders[name].count()]
+    known = [name for name in COLUMNS if name in orders and orders[name].count()]
     return Trades(
         table=orders.select(known),
         buys=buys,
@@ -83,4 +124,5 @@ def finish(fills: pl.DataFrame, orders: pl.DataFrame, source: str, format: str, 
         source=source,
         format=format,
         notes=tuple(log.sentences()),
+        _fills=orders.get_column(FILLS, default=None),
     )

@@ -1,10 +1,8 @@
 """From signed market orders to the figures of a report."""
 
-import os
 import warnings
 from typing import Any, cast
 
-import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
@@ -12,9 +10,9 @@ from ..._inference import memory
 from ..._inference.fit import fit_model
 from ..._inference.short_memory import against_short_memory
 from ...estimators import EstimateWarning, acf, run_lengths
-from ...estimators._series import sign_series
 from ...models import FixedNModel
 from ...theory import exact_acf
+from ..orders.given import as_trades
 from ..orders.merging import follows_within
 from ..orders.result import Trades
 from .notes import attempt
@@ -25,7 +23,7 @@ from .traders import direct_test
 _FOR_ACF = 100  # With fewer market orders, the autocorrelation is not worth printing.
 
 
-def analyze(trades: Trades | ArrayLike) -> Report:
+def analyze(trades: Trades | pl.DataFrame | ArrayLike) -> Report:
     """Say whether the memory of the signs is long, measure it, and fit the fixed-N model.
 
     Where the market orders name a trader, also rebuild their metaorders and test γ = α − 1
@@ -34,8 +32,9 @@ def analyze(trades: Trades | ArrayLike) -> Report:
     Parameters
     ----------
     trades
-        What ``read`` or ``load_sample`` returned. Or just the signs, in order of time: +1 for a buy
-        and −1 for a sell, as a list, an array, or a pandas or Polars series.
+        What ``read`` or ``load_sample`` returned. Or a table like its own, which is taken as it is.
+        Or just the signs, in order of time: +1 for a buy and −1 for a sell, as a list, an array,
+        or a pandas or Polars series.
 
     Examples
     --------
@@ -45,8 +44,7 @@ def analyze(trades: Trades | ArrayLike) -> Report:
     >>> report.verdict, low < 0.5 < high, round(report.fit["n"])
     ('long', True, 5)
     """
-    if not isinstance(trades, Trades):
-        trades = _from_signs(trades)
+    trades = as_trades(trades, "analyze")
     table, signs, notes = trades.table, trades.signs, list(trades.notes)
     runs = run_lengths(signs)
     figures = _signs(signs, notes)
@@ -75,23 +73,6 @@ def analyze(trades: Trades | ArrayLike) -> Report:
             "for both its sides, or the signs may be wrongly inferred."
         )
     return report
-
-
-def _from_signs(values: Any) -> Trades:
-    first = values[0] if isinstance(values, list | tuple) and values else None
-    names_files = isinstance(values, str | bytes | os.PathLike) or isinstance(first, os.PathLike)
-    if names_files or isinstance(values, dict | pl.LazyFrame) or hasattr(values, "columns"):
-        raise TypeError(
-            "analyze takes a series of ±1, or the result of trades.read(), got a "
-            f"{type(values).__name__}; for a file or a table, call analyze(read(...))"
-        )
-    try:
-        signs = sign_series(values)
-    except TypeError as error:
-        raise TypeError(f"{error}; for files or words, call analyze(read(...))") from None
-    buys = int(np.count_nonzero(signs > 0))
-    table = pl.DataFrame({"sign": signs})
-    return Trades(table, buys, signs.size - buys, {}, "a series of signs", "signs", ())
 
 
 def _require(signs: memory.Signs, fewest: int) -> None:

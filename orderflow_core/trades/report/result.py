@@ -47,9 +47,9 @@ class Report(Figures):
         return f"{self._text(words.summary(self))}\n\n{_MORE}"
 
     def _text(self, sections: words.Sections) -> str:
-        blocks = [[_wrap(line) for line in words.answer(self)]]
+        blocks = [[wrap(line) for line in words.answer(self)]]
         for title, lines in sections.items():
-            blocks.append([title, *(_wrap(line, "  - ") for line in lines)])
+            blocks.append([title, *(wrap(line, "  - ") for line in lines)])
         return "\n\n".join(map("\n".join, blocks))
 
     def _repr_html_(self) -> str:
@@ -72,7 +72,7 @@ class Report(Figures):
         )
 
 
-def _wrap(line: str, bullet: str = "") -> str:
+def wrap(line: str, bullet: str = "") -> str:
     """Fill the line, and keep each "α = 1.5" or "p < 0.001" in one piece."""
     glue = "\N{NO-BREAK SPACE}"
     filled = textwrap.fill(

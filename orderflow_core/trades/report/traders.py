@@ -6,17 +6,22 @@ from typing import Any
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+from scipy import special
 
 from ..._inference.memory import LEVEL, Signs
+from ..._inference.record import FEWEST_IN_TAIL
 from ...estimators import split_acf
-from ...estimators._traders import TraderRuns
+from ...estimators._traders import CUT_OFF, TraderRuns, alpha_of_runs
+from ..orders.given import numbered
 from .notes import attempt
 from .tails import hill_tail
+
+_RUNS_TO_FIT = 10_000  # `fit_tail` uses the longest 1% of them, and needs about a hundred.
 
 
 def direct_test(table: pl.DataFrame, lags: list[int], notes: list[str]) -> dict[str, Any]:
     """The figures under the key ``direct``."""
-    signs, who = table["sign"].to_numpy(), _numbered(table["trader"])
+    signs, who = table["sign"].to_numpy(), numbered(table["trader"])
     traders, runs = int(who.max()), TraderRuns.of(signs, who)
     if unknown := table["trader"].null_count():
         notes.append(f"Market orders with no trader, which belong to no metaorder: {unknown:,}.")
@@ -44,19 +49,34 @@ def direct_test(table: pl.DataFrame, lags: list[int], notes: list[str]) -> dict[
         # look like a power law. So at least one must pass a test that allows for their number.
         if splitters.p_values().min() >= LEVEL / traders:
             raise ValueError(f"among {traders:,} traders, these could all have passed by chance")
-        fit = splitters.tail()
-        if math.isinf(fit.interval[1]):
-            raise ValueError("they cannot be told from a geometric law, which has no exponent")
-        found |= {"corrected_alpha": fit.alpha, "corrected_interval": list(fit.interval)}
+        alpha, low, high = _alpha(runs, splitters)
+        found |= {"corrected_alpha": alpha, "corrected_interval": [low, high]}
     return found
 
 
-def _numbered(traders: pl.Series) -> NDArray[Any]:
-    """Number the traders from 1. An unknown one is 0."""
-    names = traders.cast(pl.String)
-    codes = names.cast(pl.Enum(names.unique().drop_nulls().sort())).to_physical()
-    who = (codes.cast(pl.UInt32) + 1).fill_null(0).to_numpy()
-    return who.astype(np.min_scalar_type(int(who.max())))  # Small numbers sort faster.
+def _alpha(runs: TraderRuns, splitters: TraderRuns) -> tuple[float, float, float]:
+    """α and its interval, as the book finds them: by `fit_tail` if it can, else by Hill."""
+    geometric = ValueError("they cannot be told from a geometric law, which has no exponent")
+    if splitters.lengths.size >= _RUNS_TO_FIT:
+        fit = splitters.tail()
+        if math.isinf(fit.interval[1]):
+            raise geometric
+        return fit.alpha, *fit.interval
+    tail = runs.lengths[runs.lengths >= CUT_OFF]
+    if tail.size < FEWEST_IN_TAIL:
+        raise ValueError(f"only {tail.size} runs have {CUT_OFF} trades or more")
+    if 2 * np.count_nonzero(splitters.lengths >= CUT_OFF) < tail.size:
+        raise ValueError("most of the longer runs are those of traders who do not split")
+    alpha, excess = alpha_of_runs(tail), tail - CUT_OFF
+    reach, stop = (tail + np.array([[-0.5], [0.5]])) / (CUT_OFF - 0.5)
+    as_pareto = np.log(reach**-alpha - stop**-alpha).sum()
+    ends = 1 / (1 + excess.mean())
+    as_geometric = np.sum(special.xlog1py(excess, -ends) + np.log(ends))
+    if as_geometric - as_pareto > math.log(1000):  # The ratio of their likelihoods.
+        raise geometric
+    # Metaorders of one sign join up, which can make α − 1 read half as large again as it is.
+    low, high = alpha * (1 + np.array([-1.96, 1.96]) / math.sqrt(tail.size))
+    return alpha, float(min(low, 1 + (low - 1) / 1.5)), float(high)
 
 
 def _split(signs: Signs, who: NDArray[Any], lags: list[int]) -> tuple[list[float], list[float]]:

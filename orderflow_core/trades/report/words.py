@@ -151,7 +151,7 @@ def _direct_test(r: Figures) -> Iterator[str]:
         yield reason or "Their runs give no α."
         return
     found = (
-        "Their runs of one sign stand for metaorders, and give α = "
+        "The traders' runs of one sign stand for metaorders, and give α = "
         f"{direct['corrected_alpha']:.2f} ({_span(direct['corrected_interval'])})."
     )
     if r.gamma is not None and r.gamma_interval and r.verdict != "alternating":

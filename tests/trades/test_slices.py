@@ -1,0 +1,138 @@
+"""Parts of what was read, and many symbols or days at once."""
+
+import json
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import orderflow_core as of
+from orderflow_core import cli, trades
+
+
+def fills(symbol, size, seed):
+    """Two fills to an order number, and several orders to a stamp, over three days."""
+    rng = np.random.default_rng(seed)
+    orders = pl.DataFrame(
+        {
+            "symbol": symbol,
+            "side": of.FixedNModel(of.Pareto(1.5), 2).simulate(size, rng=rng).signs,
+            "order": np.arange(1, size + 1),
+            "size": rng.pareto(2, size) + 1,
+        }
+    )
+    step = pl.int_range(pl.len())
+    time = datetime(2024, 3, 1, 9) + pl.duration(days=3 * step // size, milliseconds=step // 2)
+    return orders.with_columns(time=time)[np.repeat(np.arange(size), 2)]
+
+
+def read(frame):
+    return trades.read(frame, columns="order=order")
+
+
+@pytest.fixture(scope="module")
+def three():
+    parts = [fills("000001", 9000, 0), fills("=X", 6000, 1), fills("7", 30, 2)]
+    return pl.concat(parts).sort("time", maintain_order=True)
+
+
+def test_a_filter_merges_nothing_and_counts_its_own_fills():
+    t = read(fills("A", 3000, 0))
+    assert t.filter(pl.col("size") > 0).table.equals(t.table)
+    large = t.filter(pl.col("size") > 3).filter(sign=1)
+    assert large.table.equals(t.table.filter(pl.col("size") > 3, sign=1))
+    assert (large.buys, large.sells) == (2 * large.orders, 0)
+    with pytest.raises(ValueError, match="keeps none of the 3,000"):
+        t.filter(sign=0)
+    with pytest.raises(ValueError, match=r"venue.*the columns are 'sign', 'time', 'size'"):
+        t.filter(venue="on")
+
+
+def test_fills_are_still_counted_after_merging_twice():
+    t = trades.read(fills("A", 3000, 0), columns="order=order", merge_within="1ms")
+    assert t.orders < 3000
+    assert (t.filter(sign=1).trades, t.filter(sign=-1).trades) == (t.buys, t.sells)
+
+
+def test_a_table_is_analysed_as_it_is_and_reading_it_again_warns(tmp_path):
+    t = read(fills("A", 3000, 0))
+    for table in (t.table, t.table.lazy(), pd.DataFrame(t.table.to_dict(as_series=False))):
+        assert trades.analyze(table).acf == trades.analyze(t).acf
+    t.table.write_csv(tmp_path / "saved.csv")
+    for again in (t.table, tmp_path / "saved.csv"):
+        assert "Warning: this looks like the table of an earlier read" in str(trades.read(again))
+        assert "earlier read" not in str(trades.read(again, merge=False))
+    with pytest.raises(ValueError, match="not in order of time"):
+        trades.analyze(t.table.sort("size"))
+    with pytest.raises(TypeError, match="'time' holds String"):
+        trades.analyze(t.table.cast({"time": pl.String}))
+
+
+def test_each_symbols_row_is_its_own_report(three, tmp_path):
+    paths = [tmp_path / f"{day}.csv" for day in (1, 2, 3)]
+    for day, path in enumerate(paths, 1):
+        three.filter(pl.col("time").dt.day() == day).write_csv(path)
+    rows = trades.survey(paths, columns="order=order")
+    assert rows["symbol"].to_list() == ["000001", "7", "=X"]
+    for row in rows.to_dicts():
+        report = trades.analyze(read(three.filter(symbol=row["symbol"])))
+        for key in ("trades", "buys", "sells", "orders", "verdict", "gamma"):
+            assert row[key] == getattr(report, key)
+        if row["symbol"] == "7":
+            assert "need 1,000 market orders" in row["notes"]
+            continue
+        assert [row["gamma_low"], row["gamma_high"]] == report.gamma_interval
+        assert (row["acf_1"], row["fit_alpha"]) == (report.acf["values"][0], report.fit["alpha"])
+        assert row["sizes_alpha"] == pytest.approx(report.alpha)
+
+
+def test_a_cancelled_number_is_sought_only_in_its_own_symbol():
+    rows = {"symbol": [*"AAABB"], "id": [1, 2, 1, 1, 2], "type": [*"TTXTT"], "side": [*"BSBSB"]}
+    notes = trades.survey(pl.DataFrame(rows), where="type=T", columns="id=id")["notes"]
+    assert ["share 1 number" in note for note in notes] == [True, False]
+
+
+def test_days(three):
+    rows = trades.survey(three, "day", symbol="000001", columns="order=order")
+    assert rows.select("day", "trades", "orders").rows() == [
+        (date(2024, 3, day), 6000, 3000) for day in (1, 2, 3)
+    ]
+    assert trades.survey(read(three.filter(symbol="000001")), by="day").equals(rows)
+
+
+def test_each_symbol_is_signed_by_its_own_quotes_and_a_fault_costs_one_row():
+    time = [f"2024-03-01 09:30:0{second}" for second in range(5)]
+    quotes = pl.DataFrame({"time": time[:2], "symbol": [*"AB"], "bid": [10, 8], "ask": [12, 10]})
+    prints = pl.DataFrame({"time": time[2:], "symbol": [*"ABC"], "price": 10})
+    rows = trades.survey(prints, infer="lee-ready", quotes=quotes)
+    assert rows.select("buys", "sells").rows() == [(0, 1), (1, 0), (None, None)]
+    assert "no quote has this symbol" in rows["notes"][2]
+
+
+@pytest.mark.parametrize(
+    ("drop", "options", "message"),
+    [
+        ("symbol", {}, "has no symbols.*columns="),
+        ("time", {"by": "day", "symbol": "7"}, "no dates"),
+        ("size", {"by": "week"}, "by must be one of 'symbol', 'day'"),
+        ("size", {"by": "day"}, "several symbols"),
+        ("size", {"colums": "side=1"}, "colums"),
+    ],
+)
+def test_bad_surveys(three, drop, options, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        trades.survey(three.drop(drop), **options)
+
+
+def test_the_command_prints_and_saves_symbols_as_text(three, tmp_path, capsys):
+    three.write_csv(source := tmp_path / "in.csv")
+    command = ["analyze", str(source), "--by", "symbol", "--columns", "order=order"]
+    assert cli.main([*command, "--csv", str(tmp_path / "out.csv")]) == 0
+    assert capsys.readouterr().out.splitlines()[1].split()[:2] == ["000001", "9000"]
+    assert pl.read_csv(tmp_path / "out.csv")["symbol"].to_list() == ["000001", "7", "'=X"]
+    assert cli.main([*command, "--json"]) == 0
+    assert [row["orders"] for row in json.loads(capsys.readouterr().out)] == [9000, 30, 6000]
+    assert cli.main([*command, "--csv", str(source)]) == 1
+    assert "one of the files to be read" in capsys.readouterr().err
