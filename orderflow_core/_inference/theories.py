@@ -73,12 +73,12 @@ def markov(record: Record) -> Draw:
     return lambda rng: record.in_time_order(_chain(first, state, leave, rng.random(state.size)))
 
 
-def views(record: Record, slow: float = 0, seconds: float | None = None) -> Draw:
-    """Views of the slow kind fill a share `slow` of the time. The others last `seconds`."""
+def views(record: Record, slow: float = 0, lives: Floats | None = None) -> Draw:
+    """Views of the slow kind fill a share `slow` of the time. `lives` overrides `_paces`."""
     own = record.by_trader
     assert own.time is not None
     first, clock = _changes(own.who), (own.time - own.time.min()) / 1e9
-    clock /= seconds or _paces(own, first, clock, slow)[own.who]
+    clock /= (_paces(own, first, clock, slow) if lives is None else lives)[own.who]
 
     def draw(rng: Generator) -> Signs:
         draws = rng.random(clock.size), rng.exponential(size=clock.size), _coins(clock.size, rng)

@@ -26,7 +26,8 @@ def measured(name: str) -> dict[str, Any]:
     ----------
     name
         ``"signs"``, ``"sizes"``, ``"scaling"``, ``"markets"``, ``"readings"``, ``"offers"``,
-        ``"prices"``, ``"brokers"``, ``"rivals"``, ``"fits"``, ``"bars"`` or ``"report"``.
+        ``"prices"``, ``"brokers"``, ``"rivals"``, ``"compared"``, ``"stockholm"``, ``"fits"``,
+        ``"bars"`` or ``"report"``.
 
     Returns
     -------

@@ -1,7 +1,9 @@
 """The statistics that the book stores, against independent measurements and the raw trades."""
 
+import functools
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,9 +11,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from orderflow_core import trades
 from orderflow_core.book import measured
 
 ROOT = Path(__file__).parents[2]
+raw = pytest.mark.skipif(not os.environ.get("ORDERFLOW_DATA"), reason="ORDERFLOW_DATA is not set")
+_loaded = functools.cache(trades.load_sample)
 
 
 def at_1_10_100(lags, values):
@@ -145,9 +150,42 @@ def test_rivals_fits_and_bars_match_another_program():
     assert two_weeks == pytest.approx([0.197, 0.092], abs=5e-4)
 
 
-@pytest.mark.skipif(
-    not os.environ.get("ORDERFLOW_DATA"), reason="ORDERFLOW_DATA does not name the raw trades"
-)
+def test_forecasts_stretches_and_comparisons_match_another_program():
+    forecasts = [
+        stock["forecast"]["correlation"] for stock in measured("prices")["values"].values()
+    ]
+    assert forecasts == pytest.approx([0.24, 0.27, 0.09, 0.26], abs=5e-3)
+    stocks = measured("stockholm")["values"].values()
+    counts = [[sum(s["hours"] > h for s in v["stretches"]) for h in (-1, 8.5)] for v in stocks]
+    assert counts == [[34, 8], [13, 5]]
+    brazil, rivals = measured("compared")["values"]["B3"], measured("rivals")["values"]
+    assert [case["long_runs"]["views"]["real"] for case in brazil.values()] == [16, 0]
+    # Chapter 13 draws from one file and quotes from the other, so they must be the same markets.
+    drawn = np.mean(rivals["fitted"]["two-speeds"]["long_runs"], axis=0)[
+        rivals["factors"].index(20)
+    ]
+    assert drawn == pytest.approx(brazil["as_traded"]["long_runs"]["two-speeds"]["mean"], rel=1e-4)
+
+
+RECIPES = {
+    f"{page.stem}-{i}": code
+    for page in sorted(ROOT.glob("chapters/[0-9]*.md"))
+    for i, code in enumerate(
+        re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    )
+}
+
+
+@raw
+@pytest.mark.parametrize("name", RECIPES)
+def test_a_recipe_on_raw_trades_prints_what_its_comments_say(name, capsys, monkeypatch):
+    monkeypatch.setattr(trades, "load_sample", _loaded)
+    exec(RECIPES[name], {})
+    expected = re.findall(r"^print\(.*  # (.*)$", RECIPES[name], re.M)
+    assert capsys.readouterr().out.splitlines() == expected != []
+
+
+@raw
 def test_stored_statistics_can_be_remade(tmp_path):
     subprocess.run([sys.executable, ROOT / "chapters/data/make.py", tmp_path], check=True)
     stored = sorted(ROOT.glob("chapters/data/*.json"))

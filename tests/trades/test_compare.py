@@ -11,7 +11,6 @@ from scipy import stats
 
 import orderflow_core as of
 from orderflow_core import trades
-from orderflow_core.trades.samples.catalogue import CATALOGUE
 
 
 def market(theory, rng, size=6000, traders=6, pace=1.0):
@@ -175,14 +174,9 @@ def test_the_report_gives_the_same_alpha_on_a_short_series():
 
 
 @pytest.mark.skipif(not os.environ.get("ORDERFLOW_DATA"), reason="ORDERFLOW_DATA is not set")
-def test_the_brazilian_series():
-    # The reference values are from another program.
-    options = [trades.load_sample(name) for name, s in CATALOGUE.items() if "B3" in s.what]
-    real = [
-        trades.compare(options, "lean", gap, simulations=10).table["real"].to_list()
-        for gap in (None, "1s")
-    ]
-    assert real[0] == pytest.approx([0.96, 1.45, 0.44, 16], abs=5e-3)
-    assert real[1][1:] == pytest.approx([2.32, 0.68, 0], abs=5e-3)
-    alphas = {t.source: trades.analyze(t).direct["corrected_alpha"] for t in options}
-    assert np.mean(list(alphas.values())) == pytest.approx(real[0][1])
+def test_a_brazilian_option():
+    option = trades.load_sample("PETRG10")
+    table = trades.compare(option, "lean", simulations=10).table.filter(statistic="alpha")
+    # The reference value is from another program.
+    assert table["real"].item() == pytest.approx(1.34, abs=5e-3)
+    assert trades.analyze(option).direct["corrected_alpha"] == pytest.approx(1.34, abs=5e-3)

@@ -7,11 +7,12 @@ from functools import cache
 
 import polars as pl
 
-from orderflow_core.trades import load_sample
-from orderflow_core.trades.samples.catalogue import CATALOGUE, chinese_rows
+from orderflow_core.trades import Trades, load_sample
+from orderflow_core.trades.samples.catalogue import CATALOGUE, chinese_rows, stockholm_fills
 from orderflow_core.trades.samples.download import Home, fetch, home
 
-OPTIONS = [name for name, sample in CATALOGUE.items() if sample.pattern.startswith("b3/")]
+OPTIONS = [name for name, entry in CATALOGUE.items() if entry.pattern.startswith("b3/")]
+STOCKHOLM = ["STORYTEL", "PARADOX"]
 BARS = "binance/btc_4h_data_2018_to_2025.csv"
 
 
@@ -21,9 +22,14 @@ def home_of(name: str) -> Home:
 
 
 @cache
-def option(name: str) -> pl.DataFrame:
-    """One option's market orders. Each needs all of B3's files read, so that is done once."""
-    return load_sample(name).table
+def sample(name: str) -> Trades:
+    """Each option needs all of B3's files read, so that is done once."""
+    return load_sample(name)
+
+
+def both_brokers(name: str) -> pl.DataFrame:
+    """A Stockholm stock's fills, each with its buyer and its seller."""
+    return stockholm_fills(list(map(fetch, CATALOGUE[name].files)))
 
 
 def bars() -> pl.DataFrame:

@@ -12,7 +12,7 @@ import polars as pl
 
 import orderflow_core as of
 
-from ._files import OPTIONS, option
+from ._files import OPTIONS, sample
 from ._memory import memory
 
 SAMPLES = OPTIONS
@@ -93,7 +93,7 @@ def exponents(orders: pl.DataFrame) -> dict[str, Any]:
 def measure() -> dict[str, Any]:
     results = {}
     for name in SAMPLES:
-        orders = option(name)
+        orders = sample(name).table
         x = orders["sign"].to_numpy()
         who = 1 + np.unique(orders["trader"].to_numpy(), return_inverse=True)[1]
         same, different = of.split_acf(x, who, LAGS)

@@ -3,12 +3,17 @@
 The midpoint is that just before each market order. The three stocks lose the first five minutes
 of each day, and no change spans a night. Means are subtracted. Errors come from leaving out each
 tenth. The residual is what is left of a move once the propagator's part is taken off.
+
+The forecast is a regression of the next move on the last 50 signs. It is fitted on the first half
+of a sample, and judged on the second. To merge is to drop each market order that follows one of the
+same sign within a second.
 """
 
 from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 import orderflow_core as of
@@ -17,18 +22,27 @@ from orderflow_core.trades import load_sample
 SAMPLES = ("IBM", "AIG", "BAC", "AMZN")
 DEPTH = 400  # Past signs in the regression.
 WINDOWS = [(10, 100), (3, 30), (30, 300)]  # Of lags, to fit β. The first is the one that we quote.
+WAITS = [0.01, 0.1, 1, 10]  # Seconds, which divide the waits for the next trade into five kinds.
 LAGS = of.log_lags(1, 1e3, 13)
 
 
-def signs_and_moves(stock: str) -> tuple[np.ndarray, np.ndarray]:
-    """Each sign, and the change of the midpoint from just before it to just before the next."""
+def with_moves(stock: str, merged: bool = False) -> pl.DataFrame:
+    """Each sign, with the move of the midpoint, and the seconds, until just before the next."""
     orders = load_sample(stock).table.with_columns(day=0)
     if stock != "AMZN":
         orders = orders.filter(pl.col("time").dt.time() >= pl.time(9, 35), venue="on")
         orders = orders.with_columns(day=pl.col("time").dt.date())
+    if merged:
+        quick = pl.col("time").diff().dt.total_microseconds() <= 1e6
+        orders = orders.filter(~(quick & (pl.col("sign").diff() == 0)).fill_null(False))
     midpoint = 50 * (pl.col("bid") + pl.col("ask"))
-    both = orders.select("sign", move=(midpoint.shift(-1) - midpoint).over("day")).drop_nulls()
-    return both["sign"].to_numpy(), (both["move"] - both["move"].mean()).to_numpy()
+    rows = orders.select(
+        "sign",
+        move=(midpoint.shift(-1) - midpoint).over("day"),
+        wait=(pl.col("time").shift(-1) - pl.col("time")).dt.total_microseconds() / 1e6,
+        half_spread=50 * (pl.col("ask") - pl.col("bid")),
+    ).drop_nulls("move")
+    return rows.with_columns(pl.col("move") - pl.mean("move"))
 
 
 def covariances(x: np.ndarray, later: np.ndarray) -> np.ndarray:
@@ -47,30 +61,63 @@ def betas(G: np.ndarray) -> list[float]:
     return [-np.polyfit(np.log(1 + l), np.log(G[l]), 1)[0] for l in at]
 
 
+def forecast(rows: pl.DataFrame) -> dict[str, float]:
+    """How well it foresees the next move, and the gain from following it for ten trades."""
+    past = sliding_window_view(rows["sign"].to_numpy()[:-1], 50).astype(float)
+    move, half = rows["move"].to_numpy()[50:], len(past) // 2
+    guess = past[half:] @ np.linalg.lstsq(past[:half], move[:half])[0]
+    ten_moves = sliding_window_view(move[half:], 10).sum(axis=1)
+    return {
+        "correlation": np.corrcoef(guess, move[half:])[0, 1],
+        "gain": np.mean(np.sign(guess[:-9]) * ten_moves),
+        "half_spread": rows["half_spread"][50 + half :].mean(),
+    }
+
+
+def propagated(rows: pl.DataFrame) -> dict[str, Any]:
+    signs, move, wait = (rows[name].to_numpy() for name in ("sign", "move", "wait"))
+    x, G = signs - signs.mean(), of.propagator(signs, move, min(DEPTH, signs.size // 10))
+    pushed = signal.oaconvolve(x, np.diff(G, prepend=0))[: x.size]
+    residual, by_wait = move - pushed, np.digitize(wait[:-1], WAITS, right=True)
+    return {
+        "orders": x.size,
+        "lags": LAGS,
+        "variance": {"of_signs": variances(x), "of_midpoint": variances(move)},
+        "variance_of_pushes": variances(pushed),
+        "variance_of_residuals": variances(residual),
+        "residual_with_signs": covariances(residual, x)[:101] / (residual.std() * x.std()),
+        "waits": WAITS,
+        "residual_with_next_by_wait": [
+            np.corrcoef(residual[:-1][by_wait == i], x[1:][by_wait == i])[0, 1]
+            for i in range(len(WAITS) + 1)
+        ],
+        "with_signs": covariances(x, x),
+        "with_moves": covariances(x, move),
+        "propagator": G,
+    }
+
+
+def measure_one(rows: pl.DataFrame) -> dict[str, Any]:
+    signs, move, found = rows["sign"].to_numpy(), rows["move"].to_numpy(), propagated(rows)
+    left_out = [
+        betas(of.propagator(np.delete(signs, part), np.delete(move, part), DEPTH))
+        for part in np.array_split(np.arange(signs.size), 10)
+    ]
+    return found | {
+        "unmoved": np.mean(move == np.median(move)),
+        "windows": WINDOWS,
+        "beta": betas(found["propagator"]),
+        "beta_error": 3 * np.std(left_out, axis=0),
+        "gamma": of.dfa(signs, "long").gamma,
+        "forecast": forecast(rows),
+    }
+
+
 def measure() -> dict[str, Any]:
-    results = {}
-    for stock in SAMPLES:
-        signs, move = signs_and_moves(stock)
-        x, G = signs - signs.mean(), of.propagator(signs, move, DEPTH)
-        left_out = [
-            betas(of.propagator(np.delete(signs, part), np.delete(move, part), DEPTH))
-            for part in np.array_split(np.arange(x.size), 10)
-        ]
-        pushed = signal.oaconvolve(x, np.diff(G, prepend=0))[: x.size]
-        residual = move - pushed
-        results[stock] = {
-            "orders": x.size,
-            "lags": LAGS,
-            "variance": {"of_signs": variances(x), "of_midpoint": variances(move)},
-            "variance_of_pushes": variances(pushed),
-            "variance_of_residuals": variances(residual),
-            "residual_with_signs": covariances(residual, x)[:101] / (residual.std() * x.std()),
-            "with_signs": covariances(x, x),
-            "with_moves": covariances(x, move),
-            "propagator": G,
-            "unmoved": np.mean(move == np.median(move)),
-            "windows": WINDOWS,
-            "beta": betas(G),
-            "beta_error": 3 * np.std(left_out, axis=0),
-        }
+    results = {stock: measure_one(with_moves(stock)) for stock in SAMPLES}
+    for stock, found in results.items():
+        merged = propagated(with_moves(stock, merged=True))
+        kept = ("variance", "variance_of_pushes", "variance_of_residuals")
+        found["merged"] = {key: merged[key] for key in kept}
+        found["merged"]["residual_with_next"] = merged["residual_with_signs"][1]
     return results
