@@ -1,6 +1,10 @@
 # Published addresses whose section has moved. Under each old page, an old anchor is followed by the
 # label or the page that takes its place. The anchor "" stands for a page that is gone.
 
+chapters/01-long-memory:
+  weeks-later: two-weeks
+  two-weeks: two-weeks
+
 chapters/03-binomial-sum:
   only-pairs-from-one-order-count: pairs-from-one-metaorder
   which-order: size-bias
@@ -28,6 +32,8 @@ chapters/08-trade-sizes:
 
 chapters/09-testing:
   one-for-every-market: one-gamma
+  is-the-same-in-every-market: one-gamma
+  one-gamma: one-gamma
   how-much-does-the-reading-matter: inferred-signs
   inferred-signs: inferred-signs
   three-real-stocks: figure-7
@@ -54,6 +60,8 @@ chapters/10-assumptions:
   the-verdicts: verdicts
 
 chapters/11-discussion:
+  why-prices-are-not-predictable: chapters/11-discussion
+  prices-push-back-on-order-flow: push-back
   the-next-sign-can-be-predicted: prediction
   permanent-impact-would-make-prices-trend: price-market
   diffusive-is-not-the-same-as-unpredictable: not-unpredictable
@@ -79,6 +87,19 @@ chapters/12-since-2005:
   ex-joined: ex-joined
   ex-brokers: ex-brokers
 
+chapters/13-real-brokers:
+  the-data: rivals
+  brokers-do-not-take-turns-at-random: bursts
+  hurried-metaorders: bursts
+  five-theories: rivals
+  the-same-broker-share-rules-out-herding: real-herding
+  can-we-use-a-broker-s-runs: real-figure-7
+  agrees-with-1-and-so-does-a-rival: real-figure-7
+  long-runs-favour-splitting: long-runs
+  which-test-tells-which-apart: scoreboard
+  scoreboard: scoreboard
+  funds-or-machines: clock-time
+
 chapters/13-your-own-trades:
   "": chapters/14-your-own-trades
   your-own-trades: chapters/14-your-own-trades
@@ -97,7 +118,7 @@ chapters/13-your-own-trades:
 chapters/14-real-brokers:
   "": chapters/13-real-brokers
   the-test-that-the-paper-wished-for: chapters/13-real-brokers
-  the-data-and-the-rules: chapters/13-real-brokers#the-data
+  the-data-and-the-rules: rivals
   splitting-or-herding: real-herding
   real-herding: real-herding
   the-tail-of-the-runs: real-runs
