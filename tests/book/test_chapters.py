@@ -90,7 +90,7 @@ def test_each_figure_of_the_paper_has_a_caption():
 
 
 CELL = re.compile(r"^```\{code-cell\}.*?^```\n+(.?)", re.M | re.S)
-SHOWS = re.compile(r"^(plt\.show|table|explore|live_market)\(|^report$", re.M)
+SHOWS = re.compile(r"^(plt\.show|table|explore|live_market)\(|^report$|^c\.plot", re.M)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if p.stem != "homework"], ids=lambda p: p.stem)
