@@ -5,7 +5,7 @@ INSTALLED := .venv/.installed
 DEV := .venv/.installed-dev
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: book pdf test lint lab handouts bench data test-build test-browser test-delivery test-seeds test-corners clean
+.PHONY: book pdf test lint lab handouts bench data test-build test-browser test-delivery test-released test-seeds test-corners clean
 
 book: $(INSTALLED)
 	$(BIN)/orderflow book . --strict
@@ -40,7 +40,10 @@ test-browser: $(DEV) book
 	$(BIN)/pytest tests/browser
 
 test-delivery: $(DEV) book
-	$(BIN)/pytest tests/delivery
+	$(BIN)/pytest tests/delivery -m 'not older'
+
+test-released: $(DEV) book
+	$(BIN)/pytest tests/delivery -k released_folder
 
 test-seeds: $(INSTALLED)
 	$(BIN)/python tests/rerun.py --seeds $(SEEDS)

@@ -23,9 +23,10 @@ from orderflow_core.book._export.notebooks import as_notebook, wheel_name
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"
-# Versions 1 and 2 of the folder that `orderflow book` writes: each one's number of pages, and a
+# Each version of the folder that `orderflow book` writes, oldest first: its number of pages, and a
 # number in Chapter 8 that comes from its own data.
-RELEASED = {"8e9e597": (24, "2.14"), "650ede1": (26, "2.31")}
+RELEASED = {"8e9e597": (24, "2.14"), "650ede1": (26, "2.31"), "013c7cb": (33, "2.12")}
+*OLDER, NEWEST = RELEASED
 
 
 def run(*command, **options):
@@ -130,7 +131,9 @@ def test_the_wheel_alone_analyses_and_writes_the_sources(student, tmp_path):
         assert (tmp_path / "new" / source.relative_to(ROOT)).read_bytes() == source.read_bytes()
 
 
-@pytest.mark.parametrize("commit", RELEASED)
+@pytest.mark.parametrize(
+    "commit", [*(pytest.param(commit, marks=pytest.mark.older) for commit in OLDER), NEWEST]
+)
 def test_the_wheel_builds_a_released_folder_whose_addresses_the_site_keeps(
     student, tmp_path, commit
 ):
