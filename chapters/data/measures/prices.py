@@ -5,8 +5,7 @@ of each day, and no change spans a night. Means are subtracted. Errors come from
 tenth. The residual is what is left of a move once the propagator's part is taken off.
 
 The forecast is a regression of the next move on the last 50 signs. It is fitted on the first half
-of a sample, and judged on the second. To merge is to drop each market order that follows one of the
-same sign within a second.
+of a sample, and judged on the second.
 """
 
 from typing import Any
@@ -26,15 +25,12 @@ WAITS = [0.01, 0.1, 1, 10]  # Seconds, which divide the waits for the next trade
 LAGS = of.log_lags(1, 1e3, 13)
 
 
-def with_moves(stock: str, merged: bool = False) -> pl.DataFrame:
+def with_moves(stock: str) -> pl.DataFrame:
     """Each sign, with the move of the midpoint, and the seconds, until just before the next."""
     orders = load_sample(stock).table.with_columns(day=0)
     if stock != "AMZN":
         orders = orders.filter(pl.col("time").dt.time() >= pl.time(9, 35), venue="on")
         orders = orders.with_columns(day=pl.col("time").dt.date())
-    if merged:
-        quick = pl.col("time").diff().dt.total_microseconds() <= 1e6
-        orders = orders.filter(~(quick & (pl.col("sign").diff() == 0)).fill_null(False))
     midpoint = 50 * (pl.col("bid") + pl.col("ask"))
     rows = orders.select(
         "sign",
@@ -79,6 +75,7 @@ def propagated(rows: pl.DataFrame) -> dict[str, Any]:
     x, G = signs - signs.mean(), of.propagator(signs, move, min(DEPTH, signs.size // 10))
     pushed = signal.oaconvolve(x, np.diff(G, prepend=0))[: x.size]
     residual, by_wait = move - pushed, np.digitize(wait[:-1], WAITS, right=True)
+    moved = move[:-1] != np.median(move)  # The median is no move, less the mean.
     return {
         "orders": x.size,
         "lags": LAGS,
@@ -86,6 +83,7 @@ def propagated(rows: pl.DataFrame) -> dict[str, Any]:
         "variance_of_pushes": variances(pushed),
         "variance_of_residuals": variances(residual),
         "residual_with_signs": covariances(residual, x)[:101] / (residual.std() * x.std()),
+        "residual_with_next_if_moved": np.corrcoef(residual[:-1][moved], x[1:][moved])[0, 1],
         "waits": WAITS,
         "residual_with_next_by_wait": [
             np.corrcoef(residual[:-1][by_wait == i], x[1:][by_wait == i])[0, 1]
@@ -114,10 +112,4 @@ def measure_one(rows: pl.DataFrame) -> dict[str, Any]:
 
 
 def measure() -> dict[str, Any]:
-    results = {stock: measure_one(with_moves(stock)) for stock in SAMPLES}
-    for stock, found in results.items():
-        merged = propagated(with_moves(stock, merged=True))
-        kept = ("variance", "variance_of_pushes", "variance_of_residuals")
-        found["merged"] = {key: merged[key] for key in kept}
-        found["merged"]["residual_with_next"] = merged["residual_with_signs"][1]
-    return results
+    return {stock: measure_one(with_moves(stock)) for stock in SAMPLES}

@@ -46,6 +46,14 @@ def stretches(rows: pl.DataFrame) -> list[dict[str, Any]]:
     return found.filter(pl.col("fills") >= 100).drop("run").sort("start", "broker").to_dicts()
 
 
+def next_day(rows: pl.DataFrame) -> dict[str, int]:
+    """Pairs of successive days on which a broker had 20 fills or more, over 90% on one side."""
+    days = rows.group_by("broker", day=pl.col("hour") // HOURS).agg(pl.mean("sign"), pl.len())
+    days = days.filter(pl.col("len") >= 20, pl.col("sign").abs() > 0.8)
+    pairs = days.join(days.with_columns(pl.col("day") - 1), on=["broker", "day"])
+    return {"pairs": pairs.height, "same_side": (pairs["sign"] * pairs["sign_right"] > 0).sum()}
+
+
 def seller(rows: pl.DataFrame, broker: str, after_days: int) -> dict[str, Any]:
     """What it had sold and bought by the end of each half hour, and its sales after some days."""
     own, ends = rows.filter(broker=broker), range(1, int(2 * rows["hour"].max()) + 2)
@@ -64,11 +72,12 @@ def seller(rows: pl.DataFrame, broker: str, after_days: int) -> dict[str, Any]:
 def measure() -> dict[str, Any]:
     results = {}
     for name in SAMPLES:
-        orders = sample(name)
+        orders, rows = sample(name), by_broker(both_brokers(name))
         same, different = of.split_acf(orders.signs, orders.table["trader"], LAGS)
         results[name] = {
             "orders": orders.orders,
-            "stretches": stretches(by_broker(both_brokers(name))),
+            "stretches": stretches(rows),
+            "next_day": next_day(rows),
             "pairs": {"lags": LAGS, "same": same, "different": different},
         }
     results["STORYTEL"]["IEGG"] = seller(by_broker(both_brokers("STORYTEL")), "IEGG", 6)
