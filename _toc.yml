@@ -38,6 +38,7 @@ parts:
       - file: chapters/appendix/b-exponents
       - file: chapters/appendix/c-assumptions
       - file: chapters/appendix/d-brokers
+      - file: chapters/appendix/e-power-law
   - caption: For teachers
     chapters:
       - file: chapters/reference/teaching

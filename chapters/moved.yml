@@ -8,11 +8,33 @@ chapters/01-long-memory:
 chapters/03-binomial-sum:
   only-pairs-from-one-order-count: pairs-from-one-metaorder
   which-order: size-bias
+  which-metaorder: size-bias
+  only-pairs-from-one-metaorder-count: pairs-from-one-metaorder
 
 chapters/04-erf:
   orders-of-one-length: constant-length
 
+chapters/05-power-law:
+  the-argument-in-three-steps: short-argument
+  eq-17: eq-17
+  one-run: one-run
+  what-one-run-does: one-run
+  equation-5.2: short-argument
+  equation-5.4: one-run
+
+chapters/06-saddle-point:
+  generating-function: generating-function
+  a-shorter-road: generating-function
+  sign-spectrum: sign-spectrum
+  the-spectrum: sign-spectrum
+  ex-whittle: ex-whittle
+  equation-6.9: generating-function
+  equation-6.10: generating-function
+  equation-6.11: generating-function
+  equation-6.12: sign-spectrum
+
 chapters/07-liquidity:
+  equation-7.5: pool-height
   the-balance-of-flows: critical-rate
   what-makes-the-pool-swell: pool-market
   solving-it-at-long-lags: lambda-solved
@@ -47,6 +69,10 @@ chapters/09-testing:
   fitted-to-our-stocks: fitted-runs
 
 chapters/10-assumptions:
+  crossing: crossing
+  brokers-who-match-their-clients: crossing
+  unfilled: unfilled
+  pieces-that-fail-to-execute: unfilled
   the-method: verdicts
   other-laws-of-length: other-laws
   correlated-orders: hidden-orders-with-correlated-signs
@@ -69,6 +95,12 @@ chapters/11-discussion:
   does-a-fluctuating-pool-cluster-volatility: volatility
   volatility: volatility
   ex-other-rule: volatility
+
+chapters/12-direct-test:
+  weights: weights
+  unequal-traders: weights
+  ex-whale: ex-whale
+  equation-12.2: weights
 
 chapters/12-since-2005:
   "": chapters/12-direct-test

@@ -9,7 +9,8 @@ from sphinx.config import Config
 
 from .._export import toc
 
-_NUMBER = r"\d+(?:\.\d+)?"  # The paper's are whole. Ours carry their chapter, as in 3.1.
+# The paper's are whole. Ours carry their chapter or appendix, as in 3.1 and E.1.
+_NUMBER = r"(?:[A-Z]\.\d+|\d+(?:\.\d+)?)"
 _TAG = re.compile(rf"\\tag\{{({_NUMBER})\}}")
 _CITATION = re.compile(rf"\bEq\.\s+{_NUMBER}|\bEqs\.\s+{_NUMBER}(?:(?:–|,\s+|\s+and\s+){_NUMBER})*")
 _NOT_PROSE = (nodes.reference, nodes.title, nodes.FixedTextElement, nodes.literal, nodes.math)
