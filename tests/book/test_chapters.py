@@ -1,8 +1,11 @@
 """The chapters' sources and their notebooks. Nothing here builds the book."""
 
+import ast
 import re
 import subprocess
+import symtable
 import sys
+from collections import Counter
 from pathlib import Path
 
 import nbformat
@@ -80,6 +83,33 @@ def test_one_visible_cell_seeds_the_chapter(chapter):
     assert {"seed", "alpha"} <= set(parameters)
     assert not re.search(r"rng[=(]\[?\d", "\n".join(source for _, source in cells))
     assert "\n## What we now know\n" in chapter.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("chapter", [*CHAPTERS, CONCLUSION], ids=lambda path: path.stem)
+def test_a_cell_checks_or_draws_and_never_both(chapter):
+    sources = [source for _, source in code_cells(chapter)]
+    assert [s for s in sources if "check(" in s and re.search(r"\bplt\.", s)] == []
+
+
+def names_in(source):
+    """The global names that a cell sets, and those that it takes from other cells."""
+    sets, takes = set(), set()
+    for statement in ast.parse(source).body:
+        scopes = [symtable.symtable(ast.unparse(statement), "cell", "exec")]
+        sets |= {s.get_name() for s in scopes[0].get_symbols() if s.is_local()}
+        for scope in scopes:
+            scopes += scope.get_children()
+            takes |= {s.get_name() for s in scope.get_symbols() if s.is_global()} - sets
+    return sets, takes
+
+
+@pytest.mark.parametrize("chapter", [*CHAPTERS, CONCLUSION], ids=lambda path: path.stem)
+def test_any_cell_can_be_run_again(chapter):
+    """So no cell takes a name that two others set, nor draws from another cell's generator."""
+    cells = [names_in(source) for _, source in code_cells(chapter)]
+    setters = Counter(name for sets, _ in cells for name in sets)
+    taken = {name for _, takes in cells for name in takes}
+    assert sorted(name for name in taken if setters[name] > 1 or name == "rng") == []
 
 
 def test_each_figure_of_the_paper_has_a_caption():
