@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from .._files import write_whole
 from .._measured import root
 
 
@@ -23,8 +24,7 @@ def write_sources(folder: Path) -> list[Path]:
     for source in source_files():
         target, content = folder / source.relative_to(root()), source.read_bytes()
         if not os.path.lexists(target):
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(content)
+            write_whole(target, content)
         elif not target.is_file() or target.read_bytes() != content:
             kept.append(target)
     return kept

@@ -19,35 +19,6 @@ from .markdown import has_cells, plain_notebook
 _TEACHERS = "chapters/reference/homework.md"
 _LINK = re.compile(r"\[([^\]]+)\]\((?!http)([^)\s]*(?:\.md|#)[^)\s]*)\)")
 _DOWNLOAD = re.compile(r'<a href="(?!http)([^"]*)"[^>]*>([^<]*)</a>')
-_INSTALL = """\
-# Run this first. It installs the book's package, if this Python lacks it.
-import importlib.metadata
-import pathlib
-import subprocess
-import sys
-
-
-def install(version, wheel, site):
-    for found in importlib.metadata.distributions(name="orderflow-core"):
-        if tuple(map(int, found.version.split(".")[:2])) >= version:
-            return
-    beside = [pathlib.Path(folder, wheel) for folder in (".", "..")]
-    sources = [str(path) for path in beside if path.is_file()]
-    sources += [f"{{site}}/{{wheel}}"] if site else []
-    if not sources:
-        print(f"Put {{wheel}}, from the book's zip, beside this notebook, and run this again.")
-        return
-    print("Installing up to 800 MB of libraries, which can take a few minutes.")
-    command = [sys.executable, "-m", "pip", "install", "--quiet", sources[0]]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-    importlib.invalidate_caches()
-    if done.returncode:
-        print(f"pip could not install {{sources[0]}}:", done.stderr, sep="\\n")
-    else:
-        print("Done. For sliders, save and reload the page. If a cell fails, restart the kernel.")
-
-
-install({version!r}, {wheel!r}, {site!r})"""
 
 
 def as_notebook(
@@ -140,7 +111,8 @@ class Course:
 
 def _install_cell(site: str) -> NotebookNode:
     version = tuple(map(int, metadata.version("orderflow-core").split(".")[:2]))
-    source = _INSTALL.format(version=version, wheel=wheel_name(), site=site)
+    source = Path(__file__).with_name("first_cell.py").read_text(encoding="utf-8")
+    source += f"\n\ninstall({version!r}, {wheel_name()!r}, {site!r})"
     folded = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
     cell: NotebookNode = nbformat.v4.new_code_cell(source, metadata=folded, id="cell-0")
     return cell
