@@ -1,15 +1,20 @@
 """Setting and marking: names, secrets, files in the way, and tables as spreadsheets save them."""
 
 import csv
+import errno
+import hashlib
 import io
 import re
 import shutil
 import unicodedata
 import zipfile
+from pathlib import Path
 
+import polars as pl
 import pytest
 
 from orderflow_core.book import Homework
+from orderflow_core.book._export.folder import source_files, write_sources
 
 SECRET = "only for these tests"
 HEADER = "student,gamma,share,splitters,length,story,alpha"
@@ -92,6 +97,10 @@ def test_names_stay_text(tmp_path):
         (["A", " "], "blank"),
         (["A", float("nan")], "must be names"),
         ([], "empty"),
+        ("Ann, Bob", "would be one student"),
+        ("Ann; Bob\n", "would be one student"),
+        ("class.xlsx", "would be one student"),
+        (pl.DataFrame({"name": ["Ann", "Bob"]}), "its column of names"),
     ],
 )
 def test_a_bad_list_of_students_is_refused(students, message):
@@ -130,7 +139,7 @@ def mark(tmp_path):
             (tmp_path / "in" / name).write_bytes(content)
         path = tmp_path / ("in" if isinstance(data, dict) else "in/a.csv")
         words = repr(Homework(["A"], "", tmp_path).mark(path))
-        return rows_of(tmp_path / re.search(r"teacher/\S+csv", words)[0]), words
+        return rows_of(Path(re.search(r"are in (.*?\.csv)", words)[1])), words
 
     return mark
 
@@ -166,6 +175,7 @@ def workbook(rows):
     return out.getvalue()
 
 
+BESIDE = [[f"{name},,,,,,", *answers] for name, *answers in ANSWERS[1:]]
 SAVED = {
     "plain": text(ANSWERS).encode(),
     "semicolons": text(ANSWERS, ";", ",").encode("utf-8-sig"),
@@ -180,6 +190,10 @@ SAVED = {
     "stray quote": f'"Homework 1\n{text(ANSWERS)}'.encode(),
     "full width": text(ANSWERS).replace("0.62", "０.６２").encode(),
     "workbook": workbook([["Homework 1"], *ANSWERS]),
+    "one column": text([[line] for line in text(ANSWERS).splitlines()]).encode(),
+    "one column, workbook": workbook([[line] for line in text(ANSWERS).splitlines()]),
+    "beside one column": text([[HEADER, *[""] * 6], *BESIDE], ";", ",").encode(),
+    "beside one column, workbook": workbook([[HEADER], *BESIDE]),
     "folder": {f"{i}.csv": text([ANSWERS[0], ANSWERS[i]]).encode() for i in (1, 2, 3)},
 }
 
@@ -202,6 +216,9 @@ def test_answers_as_spreadsheets_save_them(form, mark):
         ("7,0,5,0,1,6,4,herding,1,3", "", "more cells than the header"),
         ("7,0.5\n007,0.6", "", "the name is repeated (a.csv, row 2; a.csv, row 3)"),
         ("Zoe Ré,0.5", "", "Zoe Ré is not in the class. Is it Zoë Ré?"),
+        ("Zo? R?,0.5", "", "not as CSV UTF-8, can spoil a name"),
+        ("7,0.5,0.1,6,3.92,herding,1.3", "10", ""),  # 2% of the truth, which is 4,
+        ("7,0.5,0.1,6,4.081,herding,1.3", "8", ""),  # and not 2% of the answer.
         (",0.5", "", "row 2: these answers have no name"),
     ],
 )
@@ -224,3 +241,141 @@ def test_earlier_marks_are_kept(mark, tmp_path):
     assert "teacher/marks.csv" in mark(SAVED["plain"])[1]
     assert "teacher/marks-2.csv" in mark(text(ANSWERS[:2]).encode())[1]
     assert rows_of(tmp_path / "teacher/marks.csv") == MARKS
+
+
+def test_each_marked_student_gets_a_sheet(mark, tmp_path):
+    def sheets(name):
+        return [p.read_text(encoding="utf-8-sig") for p in sorted(tmp_path.glob(f"*/{name}/*"))]
+
+    words = mark(f"{HEADER}\n7,0.5,0.3,6,4,splitting,\n".encode())[1]
+    assert f"give back are in {tmp_path / 'teacher/feedback'}." in words
+    (first,) = sheets("feedback")
+    assert first.splitlines() == [
+        "For: 007",
+        "Total: 4 of 10",
+        "",
+        "gamma: 1 of 1. You gave 0.5. The answer is 0.5, within 0.01.",
+        "share: 0 of 1. You gave 0.3. The answer is 0.1, within 0.01.",
+        "splitters: 1 of 1. You gave 6. The answer is 6.",
+        "length: 2 of 2. You gave 4. The answer is 4, within 2%.",
+        "story: 0 of 3. You gave splitting. The answer is herding.",
+        "alpha: 0 of 2. You gave nothing. The answer is 1.3, within 0.15.",
+    ]
+    mark(f"{HEADER}\n7,0.5,0.4,6,4,splitting,\n".encode())  # The same marks for another answer.
+    assert sheets("feedback") == [first]
+    assert sheets("feedback-2") == [first.replace("gave 0.3", "gave 0.4")]
+
+
+def test_a_zip_of_forms_is_to_be_unpacked(mark):
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
+        archive.writestr("a.csv", SAVED["plain"])
+    assert "forms.zip is a zip archive; unpack it" in mark({"forms.zip": out.getvalue()})[1]
+
+
+def test_a_name_that_lost_letters_to_cp1252_is_read_if_it_fits_one_student(mark, tmp_path):
+    key = KEY.replace("Zoë Ré", "Łucja Ré").replace("'=1+1", "李明").replace("007", "王伟")
+    (tmp_path / "teacher/key.csv").write_text(key, encoding="utf-8")
+    marks, words = mark(key.encode("cp1252", "replace"))
+    assert [row[:2] for row in marks] == [["Łucja Ré", "10"], ["李明", ""], ["王伟", ""]]
+    assert "?? is not in the class. Saving as plain CSV" in words
+
+
+@pytest.mark.parametrize(
+    ("before", "after"), [(["A", "Bill"], ["A", "William"]), (["Jon Li"], ["John Li"])]
+)
+def test_a_corrected_name_gets_no_new_market(before, after, tmp_path):
+    files = written(tmp_path, before)
+    with pytest.raises(ValueError, match=f"{after[-1]}.*{before[-1]}.*Keep the old spelling"):
+        written(tmp_path, after)
+    assert contents(tmp_path) == files
+
+
+def test_answers_that_fit_an_unclaimed_market_are_not_marked(mark):
+    copied = text([ANSWERS[0], ["007", *ANSWERS[1][1:]]])
+    marks, words = mark(copied.encode())
+    assert marks[2][1] == ""
+    assert "007 is not marked: the answers fit the market of Zoë Ré" in words
+    marks, _ = mark((copied + text(ANSWERS[1:2])).encode())  # Now they are only a copy of hers.
+    assert [row[1] for row in marks] == ["10", "", "0"]
+
+
+def test_a_rehearsal_marks_only_its_own_answers(tmp_path):
+    homework = Homework(["A"], "example", None)
+    homework.write()
+    real = shutil.copy(own := homework.folder / "teacher/key.csv", tmp_path / "answers.csv")
+    with pytest.raises(ValueError, match="this is a rehearsal"):
+        homework.mark(real)
+    assert repr(homework.mark(own)) == "This is a rehearsal, and its files will be deleted.\nA: 10"
+
+
+@pytest.fixture
+def full_disk(monkeypatch):
+    """No file can pass 10,000 bytes, until the function that this returns is called."""
+    write = Path.write_bytes
+
+    def write_some(path, data):
+        write(path, data[:10_000])
+        if len(data) > 10_000:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", write_some)
+    return monkeypatch.undo
+
+
+def test_a_full_disk_leaves_no_part_of_a_market(full_disk, tmp_path):
+    with pytest.raises(OSError, match=r"No space.*trades\.csv"):
+        written(tmp_path)
+    assert {path.name for path in contents(tmp_path)} == {"questions.txt", "answers.csv"}
+    full_disk()
+    whole = written(tmp_path)
+    (trades,) = tmp_path.rglob("trades.csv")
+    trades.write_bytes(trades.read_bytes()[:-7])
+    assert written(tmp_path) == whole
+
+
+def test_a_full_disk_leaves_no_part_of_a_chapter(full_disk, tmp_path):
+    with pytest.raises(OSError, match="No space"):
+        write_sources(tmp_path)
+    full_disk()
+    assert write_sources(tmp_path) == []
+    assert len(contents(tmp_path)) == len(source_files())
+
+
+# Written by commit 013c7cb with SECRET: the key, and the start of each market's SHA-256.
+RELEASED_KEY = f"""{HEADER},market
+Zoë Ré,0.503,0.162,15,5.292,impostor,none,md03ecf2b
+007,0.496,0.491,15,3.411,herding,1.47,mafa53f57
+A,0.742,0.097,7,3.871,splitting,1.36,m90b1978b
+"""
+RELEASED_MARKETS = {
+    "zoë-ré-c945d5": "7e050aae9083e687",
+    "7-790269": "701e9dab384166b6",
+    "a-ca9781": "eaa78bc193284df0",
+}
+RELEASED_ANSWERS = f"""{HEADER}
+zoë ré,0.51,0.18,15,5.19,imposter,none
+7,0.48,0.5,14,3.48,herding,1.62
+A,0.74,0.1,7,7.74,herding,
+"""
+RELEASED_MARKS = ["Zoë Ré,9,1,0,1,2,3,2", "007,6,0,1,0,0,3,2", "A,3,1,1,1,0,0,0"]
+
+
+def test_a_released_class_keeps_its_markets_and_its_marks(tmp_path):
+    homework = Homework(["Zoë Ré", "007", "A"], SECRET, tmp_path)
+    homework.write()
+    assert RELEASED_MARKETS == {
+        path.parent.name: hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+        for path in tmp_path.rglob("trades.csv")
+    }
+    assert (tmp_path / "teacher/key.csv").read_text(encoding="utf-8-sig") == RELEASED_KEY
+
+    for sheet in tmp_path.rglob("questions.txt"):
+        sheet.write_text("The questions, as they were worded then")
+    files = contents(tmp_path)
+    shutil.rmtree(tmp_path / "teacher")
+    homework.write()
+    assert contents(tmp_path) == files
+
+    (answers := tmp_path / "answers.csv").write_text(RELEASED_ANSWERS, encoding="utf-8")
+    homework.mark(answers)
+    assert [",".join(row) for row in rows_of(tmp_path / "teacher/marks.csv")] == RELEASED_MARKS

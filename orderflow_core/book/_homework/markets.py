@@ -17,6 +17,7 @@ from ...sizes import Geometric, Pareto, Sizes
 
 STORIES = ("splitting", "herding", "impostor")
 TRADES, LARGE, SMALL = 500_000, 20, 500  # The numbers of trades, and of traders of each size.
+CSV_BYTES = len("trader,side\n") + TRADES * len("T000,B\n")
 ALPHAS = (1.25, 1.8)
 LAGS, SCALES = (1, 2, 3, 4, 5), (100, 300, 1000, 3000, 10_000)
 

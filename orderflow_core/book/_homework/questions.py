@@ -43,6 +43,12 @@ class Question:
             return answer
         return "none" if math.isinf(answer) else f"{round(answer, 3):g}"
 
+    @property
+    def within(self) -> str:
+        """The tolerance in words, to follow other words."""
+        tolerance = format(self.tolerance, ".0%" if self.relative else "g")
+        return f", within {tolerance}" * bool(self.tolerance)
+
     def is_right(self, answer: float | str, truth: float | str) -> bool:
         if isinstance(answer, str) or isinstance(truth, str) or math.isinf(truth):
             return answer == truth
@@ -112,7 +118,9 @@ One of three stories is true of your market.
 
 Where metaorders are geometric, each splitter has a mean length of its own.
 
-Put your answers in answers.csv, one to a column, with two decimals where they are not whole."""
+Put your answers in answers.csv, one to a column, with two decimals where they are not whole. \
+If your spreadsheet shows that file as one column, edit it in a text editor instead, with commas \
+between the answers and points in the decimals. Leave your name as it is, and save as CSV UTF-8."""
 
 
 def sheet() -> str:
@@ -120,7 +128,5 @@ def sheet() -> str:
     paragraphs = _MARKET.split("\n\n")
     for number, question in enumerate(QUESTIONS, start=1):
         marks = f"{question.marks} mark{'s' * (question.marks > 1)}"
-        tolerance = format(question.tolerance, ".0%" if question.relative else "g")
-        within = f", within {tolerance}" * bool(question.tolerance)
-        paragraphs.append(f"{number}. {question.name} ({marks}{within}). {question.text}")
+        paragraphs.append(f"{number}. {question.name} ({marks}{question.within}). {question.text}")
     return "\n\n".join(p if p[0] == " " else textwrap.fill(p, 72) for p in paragraphs) + "\n"

@@ -12,9 +12,9 @@ from pathlib import Path
 
 from .questions import COLUMNS
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".zip")
 # The homework's own files, hidden files, and a spreadsheet's locks.
-_NOT_ANSWERS = re.compile(r"(trades|key|marks(-\d+)?)\.csv|questions\.txt|(\.|~\$).*")
+_NOT_ANSWERS = re.compile(r"(trades|key|marks(-\d+)?)\.csv|(questions|.*-feedback)\.txt|(\.|~\$).*")
 _Cells = list[list[str]]
 
 
@@ -73,10 +73,13 @@ def read_answers(path: Path) -> tuple[list[Row], list[str]]:
 def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
     """The rows under the header that names `columns`. Titles and other columns are ignored."""
     data = path.read_bytes()
+    if path.suffix.lower() == ".zip":
+        raise ValueError(f"{path} is a zip archive; unpack it, and give the folder")
     workbook = data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+    grids = _sheets(data, path) if workbook else list(_splits(data))
     lines = [
         (cells, line, [cell.strip().casefold() for cell in row])
-        for cells in (_sheets(data, path) if workbook else _splits(data))
+        for cells in (_unpacked(grid, columns) for grid in grids)
         for line, row in enumerate(cells, start=1)
     ]
     whole = [found for found in lines if set(columns) <= set(found[2])]
@@ -88,11 +91,11 @@ def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
             f"its header must name {', '.join(columns)}"
         )
     cells, first, names = whole[0]
-    if any(other is not cells for other, _, _ in whole):
+    if workbook and any(other is not cells for other, _, _ in whole):
         raise ValueError(f"{path} has several sheets of answers; keep one of them")
     if twice := [column for column in columns if names.count(column) > 1]:
         raise ValueError(f"{path} has more than one column named {twice[0]}; keep one of them")
-    headers, rows = {line for _, line, _ in whole}, []
+    headers, rows = {line for grid, line, _ in whole if grid is cells}, []
     for line, row in enumerate(cells[first:], start=first + 1):
         row = [cell.strip() for cell in row] + [""] * len(names)
         if any(row) and line not in headers:  # Pasting files together repeats the header.
@@ -100,6 +103,20 @@ def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
             last = max(i for i, name in enumerate(names) if name)
             named = {column: row[names.index(column)] for column in columns}
             rows.append(Row(f"{path.name}, row {line}", named, any(row[last + 1 :])))
+    return rows
+
+
+def _unpacked(cells: _Cells, columns: Sequence[str]) -> _Cells:
+    """A form that a spreadsheet showed as one column, with each row's commas in its first cell.
+
+    The answers were typed between those commas, or in the cells to the right.
+    """
+    if not any(row[:1] == [",".join(columns)] and not any(row[1:]) for row in cells):
+        return cells
+    rows = []
+    for first, *beside in (row or [""] for row in cells):
+        name, *between = next(csv.reader([" ".join(first.splitlines())])) or [""]
+        rows.append([name, *(between if any(between) else []), *beside])
     return rows
 
 
