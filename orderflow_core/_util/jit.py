@@ -1,7 +1,10 @@
 """How every kernel is compiled, and when its cached machine code is thrown away."""
 
 import hashlib
+import os
 from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -32,12 +35,46 @@ def kernel(function: F) -> F:
     checks. They are hashed at import and again now: a process that outlives an edit may hold a
     mix of old and new modules, and must not share machine code with a fresh one.
     """
+    if numba.config.DISABLE_JIT:
+        return cast(F, _uncompiled(function))
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
     try:
         compiled = numba.njit(cache=True, **options)(function)
         index = compiled._cache._cache_file
         index._source_stamp = (index._source_stamp, _HASH_AT_IMPORT, _source_hash())
+        for name in ("load_overload", "save_overload"):
+            method = getattr(compiled._cache, name)
+            setattr(compiled._cache, name, _forgiving(method, index._index_path))
     except (RuntimeError, AttributeError):
         # No folder is writable, or this Numba keeps its stamp elsewhere. Compile in each process.
         compiled = numba.njit(**options)(function)
     return cast(F, compiled)
+
+
+def _forgiving(method: Callable[..., Any], index: str) -> Callable[..., Any]:
+    """A cache that is damaged or cannot be written counts as empty, so the kernel is compiled."""
+
+    def call(*arguments: Any) -> Any:
+        try:
+            return method(*arguments)
+        except Exception:  # Unpickling a damaged file can raise almost anything.
+            with suppress(OSError):
+                os.remove(index)  # After a failed save, it could point to older machine code.
+            return None
+
+    return call
+
+
+def _uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Some kernels use single machine instructions, which plain Python cannot run."""
+
+    @wraps(function)
+    def call(*arguments: Any, **options: Any) -> Any:
+        try:
+            return function(*arguments, **options)
+        except (NotImplementedError, OverflowError) as error:
+            raise RuntimeError(
+                "this must be compiled, but NUMBA_DISABLE_JIT is set; unset it, and restart Python"
+            ) from error
+
+    return call

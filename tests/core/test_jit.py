@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from orderflow_core._util import jit
+from orderflow_core._util.bitwise import popcount
 
 # Python's own cache would miss an edit that keeps a file's size within the same second.
 PYTHON = [sys.executable, "-B", "-c"]
@@ -47,3 +48,24 @@ def test_a_process_that_outlives_an_edit_leaves_no_stale_code_for_the_next(toy):
     edit = "import pathlib; pathlib.Path('models/constant.py').write_text('BITS = 4')"
     assert run(toy, f"import toy._util.helper, toy.models.constant; {edit}; {CALL}") == (13, False)
     assert run(toy) == (14, False)
+
+
+def test_a_damaged_cache_is_made_again(toy):
+    run(toy)
+    for path in [*toy.rglob("loop*.nbi"), *toy.rglob("helper*.nbc")]:
+        path.write_bytes(b"")
+    assert [run(toy), run(toy)] == [(13, False), (13, True)]
+
+
+def test_a_cache_that_cannot_be_written_stops_nothing_and_leaves_no_stale_code(toy):
+    run(toy)
+    (toy / "models/constant.py").write_text("BITS = 4\n")
+    full = "import numba.core.caching as c; c.IndexDataCacheFile._save_data = lambda *_: open('')"
+    assert [run(toy, f"{full}; {CALL}"), run(toy)] == [(14, False), (14, False)]
+
+
+def test_with_compiling_off_a_kernel_runs_or_says_why_not(monkeypatch):
+    monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
+    assert jit.kernel(lambda x: x + 1)(2) == 3
+    with pytest.raises(RuntimeError, match="NUMBA_DISABLE_JIT is set"):
+        jit.kernel(lambda x: popcount(x))(2)
