@@ -4,6 +4,7 @@ import json
 import re
 from html import unescape
 
+import ipywidgets
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -148,9 +149,29 @@ def test_the_live_market_starts_from_its_arguments(building):
         live_market(1, 5)
 
 
-def test_a_page_without_widgets_gets_the_picture_and_advice():
+def test_the_picture_is_saved_apart_from_the_widgets_which_hide_it(monkeypatch):
+    outputs, boxes, make_box = [], [], ipywidgets.VBox
+    monkeypatch.setattr("orderflow_core.book._widgets.panel.publish_display_data", outputs.append)
     panel = explore(line, alpha=[1, 2], alt="A line")
-    shown = panel._repr_mimebundle_()
-    assert "application/vnd.jupyter.widget-view+json" in shown
-    assert "reload the page" in shown["text/html"]
-    assert shown["text/html"].endswith(panel.children[-1].value)
+    monkeypatch.setattr(ipywidgets, "VBox", lambda c: boxes.append(make_box(c)) or boxes[0])
+    panel._ipython_display_()
+    (live, still), (box,) = outputs, boxes
+    assert live["application/vnd.jupyter.widget-view+json"]["model_id"] == box.model_id
+    assert "reload the page" in still["text/html"]
+    assert panel.children[-1].value in still["text/html"]
+    name = re.match(r'<div class="(.*?)">', still["text/html"])[1]
+    assert box.children[0] is panel
+    assert f".{name} {{ display: none }}" in box.children[1].value
+
+
+@pytest.mark.parametrize("given", [(1.1, 1.9, 0.1), (1, 10, 3), (1.1, 1.9)])
+def test_a_tuple_that_ipywidgets_reads_as_a_range_gets_a_warning(given):
+    with pytest.warns(UserWarning, match="alpha=.* not a range") as caught:
+        slider, _ = explore(line, alpha=given, alt="A line").children
+    assert (len(slider.options), caught[0].filename) == (len(given), __file__)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("given", [(1.2, 1.5, 1.8), [1.1, 1.9, 0.1]])
+def test_listed_values_get_no_warning(given):
+    assert len(explore(line, alpha=given, alt="A line").children[0].options) == 3

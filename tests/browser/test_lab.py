@@ -124,6 +124,7 @@ def test_a_chapter_runs_with_live_sliders_and_the_market(open_page, lab):
     page, faults = run_all(open_page, lab, "sliders.md")
     expect(page.locator(".myst h1")).to_contain_text("Long memory")
     expect_the_figure_to_follow_its_slider(page)
+    expect(page.get_by_text("This figure has sliders")).to_be_hidden()
     expect(page.frame_locator("iframe[srcdoc]").locator(".point").nth(10)).to_be_visible()
     assert [fault for fault in faults if fault.startswith("outside")] == []
 
@@ -138,7 +139,7 @@ def test_a_students_first_run(open_page, students_lab):
     page.on("dialog", lambda dialog: dialog.accept())
     page.reload()
     expect_the_figure_to_follow_its_slider(page)  # No cell has been run again.
-    expect(page.locator(".jp-OutputArea img")).to_have_count(1)  # plt.show() added none.
+    expect(page.locator(".jp-OutputArea img:visible")).to_have_count(1)  # plt.show() added none.
 
     page.get_by_role("link", name="Far away").click()
     heading = page.get_by_role("heading", name="Exercise 1: Why λ (again)?")

@@ -6,6 +6,7 @@ import math
 import numbers
 import os
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -92,6 +93,13 @@ def explore(
     except TypeError as error:
         names = ", ".join(sliders)
         raise TypeError(f"draw must take the sliders ({names}) by name: {error}") from None
+    for name, given in sliders.items():
+        if _looks_like_a_range(given):
+            warnings.warn(
+                f"{name}={given} gives a slider with just those stops, and not a range as in "
+                "ipywidgets. List every value in square brackets, or use np.linspace",
+                stacklevel=2,
+            )
     made = [_slider(name, values, start, labels) for name, values in sliders.items()]
     return (_static if BUILDING_BOOK in os.environ else _live)(draw, made, alt)
 
@@ -113,6 +121,15 @@ def _slider(
         else:
             raise ValueError(f"start[{name!r}] must be one of {texts}, got {start[name]!r}")
     return _Slider(name, labels.get(name, _SYMBOLS.get(name, name)), values, position)
+
+
+def _looks_like_a_range(given: Any) -> bool:
+    """Whether it is a tuple (low, high), or (low, high, step) with a step that fits between."""
+    if not isinstance(given, tuple) or not all(isinstance(x, numbers.Real) for x in given):
+        return False
+    if len(given) == 3:
+        return bool(0 < given[2] <= given[1] - given[0])
+    return len(given) == 2 and given[0] < given[1]
 
 
 def _text(value: object) -> str:
