@@ -143,14 +143,15 @@ def _check_output(flag: str, path: Path | None, suffixes: Sequence[str], inputs:
 
 def _book(arguments: argparse.Namespace) -> None:
     from .book._export.folder import write_sources
-    from .book._site.build import build
+    from .book._site.build import build, exit_on_sigterm
 
     if arguments.folder.exists() and not arguments.folder.is_dir():
         raise ValueError(f"DIR must be a folder, but {arguments.folder} is a file")
-    for path in write_sources(arguments.folder):
-        print(f"Kept your {path}, which differs from the package's. Delete it to get that one.")
-    if arguments.no_build:
-        print(f"The sources are in {arguments.folder}")
-    else:
-        sys.stdout.flush()
-        print(f"Open {build(arguments.folder, arguments.strict)}")
+    with exit_on_sigterm():
+        for path in write_sources(arguments.folder):
+            print(f"Kept your {path}, which differs from the package's. Delete it to get that one.")
+        if arguments.no_build:
+            print(f"The sources are in {arguments.folder}")
+        else:
+            sys.stdout.flush()
+            print(f"Open {build(arguments.folder, arguments.strict)}")

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -139,3 +140,16 @@ def test_the_lecture_takes_the_first_figure_after_a_label_and_refuses_a_missing_
     deck = (html / "lecture.html").read_text(encoding="utf-8")
     assert re.findall(r'<img[^>]* src="(.*?)"', deck) == ["_images/second.svg"]
     assert re.search(r"fragment.*a&lt;b.*notes.*Say this.*The second", deck, re.S)
+
+
+def test_sigterm_ends_the_build_and_its_kernels(book):
+    pid = book / "pid"
+    note = f"pathlib.Path({str(pid)!r}).write_text(str(os.getpid()))"
+    write(book, "a", f"import os, pathlib, time\n{note}\ntime.sleep(100)")
+    with subprocess.Popen([sys.executable, "-m", "orderflow_core", "book", "."], cwd=book) as cli:
+        while cli.poll() is None and not (pid.exists() and pid.read_text()):
+            time.sleep(0.1)
+        cli.terminate()
+        assert cli.wait(30) == 143
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(pid.read_text()), 0)

@@ -2,8 +2,12 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -29,7 +33,13 @@ def build(folder: Path, strict: bool = False) -> Path:
     passed.unlink(missing_ok=True)
     # Warnings and our own progress go to standard error. The rest is Sphinx listing its settings.
     env = os.environ | {STRICT: "1" if strict else ""}
-    if subprocess.run(command, check=False, env=env, stdout=subprocess.DEVNULL).returncode:
+    sphinx = subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL)
+    try:
+        sphinx.wait()
+    finally:
+        sphinx.terminate()  # If we are stopped first, it must stop too, and end its kernels.
+        sphinx.wait()
+    if sphinx.returncode:
         raise RuntimeError("the book did not build; the cause is shown above")
     html = folder / "_build" / "html"
     for page in ["index", *toc.pages(folder / "_toc.yml")]:
@@ -37,6 +47,19 @@ def build(folder: Path, strict: bool = False) -> Path:
             raise RuntimeError(f"the build left no page for {page} in {html}")
     passed.touch()
     return html / "index.html"
+
+
+@contextmanager
+def exit_on_sigterm() -> Iterator[None]:
+    """Make SIGTERM raise SystemExit. By default it ends Python with no `finally` clause run."""
+    if threading.current_thread() is not threading.main_thread():  # Only that one gets signals.
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def site_address() -> str:

@@ -21,12 +21,14 @@ from nbformat import NotebookNode
 
 from ..._util.threads import Tick, cores, share_out
 from .. import _check
+from .build import exit_on_sigterm
 
 _MOST_KERNELS = 4  # Each can take a gigabyte.
 # Sums split over threads would round differently on another number of cores.
 _ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "POLARS_MAX_THREADS"), "1"
 )
+_MANAGERS: set[Any] = set()  # Of the kernels that are running.
 
 
 class ChapterError(Exception):
@@ -43,7 +45,11 @@ def run(notebook: NotebookNode, tick: Tick, folder: Path | None = None, **option
         manager = client.create_kernel_manager()
         if os.name == "posix":  # Sockets in a private folder: no port to share or to warn of.
             manager.transport, manager.ip = "ipc", str(Path(temporary, ".k"))
-        client.execute(cwd=str(folder or temporary), env=os.environ | _ONE_THREAD)
+        _MANAGERS.add(manager)
+        try:
+            client.execute(cwd=str(folder or temporary), env=os.environ | _ONE_THREAD)
+        finally:
+            _MANAGERS.remove(manager)
 
 
 def failed_checks(notebook: NotebookNode) -> list[str]:
@@ -84,9 +90,14 @@ def run_chapters(env: Any) -> dict[str, list[str]]:
 
     # Long sources first, so that no core is left waiting for one slow chapter at the end.
     waiting.sort(key=lambda page: -Path(env.doc2path(page)).stat().st_size)
-    with ThreadPoolExecutor(min(cores(), _MOST_KERNELS)) as threads:
+    with exit_on_sigterm(), ThreadPoolExecutor(min(cores(), _MOST_KERNELS)) as threads:
         jobs = [partial(job, page) for page in waiting]
-        share_out(jobs, [0] * len(jobs), threads, lambda done: None)
+        try:
+            share_out(jobs, [0] * len(jobs), threads, lambda done: None)
+        finally:  # If the build stops early, do not wait for other chapters to finish their cells.
+            for manager in list(_MANAGERS):
+                if process := getattr(manager.provisioner, "process", None):
+                    process.kill()
     return {
         page: claims
         for page, notebook in notebooks.items()
