@@ -1,4 +1,5 @@
 # Run this first. It installs the book's package, and replaces nothing else that you have.
+import contextlib
 import importlib.metadata
 import importlib.util
 import pathlib
@@ -31,9 +32,10 @@ def _installed_versions() -> str:
     """What this Python has, as constraints: the installer then fails rather than change any."""
     pins: dict[str, str] = {}
     for found in importlib.metadata.distributions():
-        name = re.sub(r"[-_.]+", "-", found.name or "").lower()
-        if re.fullmatch(r"[a-z\d][a-z\d-]*==\d[\w.+!]*", pin := f"{name}=={found.version}"):
-            pins.setdefault(name, pin)  # Of two copies, Python imports the first.
+        with contextlib.suppress(KeyError, TypeError, OSError):  # A half-removed one has no name.
+            name = re.sub(r"[-_.]+", "-", found.metadata["Name"]).lower()
+            if re.fullmatch(r"[a-z\d][a-z\d-]*==\d[\w.+!]*", pin := f"{name}=={found.version}"):
+                pins.setdefault(name, pin)  # Of two copies, Python imports the first.
     pins.pop("orderflow-core", None)
     return "" if "google.colab" in sys.modules else "\n".join(pins.values())  # Colab starts afresh.
 
