@@ -363,10 +363,11 @@ RELEASED_MARKS = ["Zoë Ré,9,1,0,1,2,3,2", "007,6,0,1,0,0,3,2", "A,3,1,1,1,0,0,
 def test_a_released_class_keeps_its_markets_and_its_marks(tmp_path):
     homework = Homework(["Zoë Ré", "007", "A"], SECRET, tmp_path)
     homework.write()
-    assert RELEASED_MARKETS == {
+    markets = {
         path.parent.name: hashlib.sha256(path.read_bytes()).hexdigest()[:16]
         for path in tmp_path.rglob("trades.csv")
     }
+    assert markets == RELEASED_MARKETS
     assert (tmp_path / "teacher/key.csv").read_text(encoding="utf-8-sig") == RELEASED_KEY
 
     for sheet in tmp_path.rglob("questions.txt"):
