@@ -1,6 +1,7 @@
 import io
 import json
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,29 @@ def test_a_short_memory_with_two_time_scales_is_not_taken_for_long(repeats):
         found.append(analyze(sign=np.repeat(signs, rng.geometric(1 / repeats, signs.size))))
     assert np.mean([(r.p_short_memory or 1) < 0.01 for r in found]) < 0.2
     assert np.mean([r.gamma_interval[1] >= 1 for r in found]) > 0.8
+
+
+@pytest.mark.parametrize(("days", "drift"), [(20, 0.01), (5, 0.01), (20, 0.02)])
+def test_coin_tosses_whose_bias_changes_daily_are_seldom_long(days, drift):
+    rng = np.random.default_rng(days)
+    chances = (np.repeat(rng.normal(0.5, drift, days), 10**5 // days) for _ in range(40))
+    found = [trades.analyze(np.where(rng.random(p.size) < p, 1, -1)) for p in chances]
+    assert at_most([r.verdict == "long" for r in found], 0.05)
+
+
+def test_the_model_is_long_more_often_than_not_in_100_000_trades():
+    found = reports(of.Pareto(1.5), 5, count=200, steps=1e5)
+    long = [r for r in found if r.verdict == "long"]
+    assert len(long) > len(found) / 2
+    assert all(r.gamma < 0.85 and r.gamma_interval[1] < 1 for r in long)
+
+
+def test_the_answer_says_how_far_the_memory_is_seen():
+    # If each toss is repeated 110 times, ρ(τ) = 1 − τ/110 up to lag 110, and then 0.
+    report = trades.analyze(np.repeat(np.random.default_rng(0).choice([-1, 1], 1000), 110))
+    lags = report.acf["lags"]
+    exact = replace(report, acf={"lags": lags, "values": [max(1 - k / 110, 0) for k in lags]})
+    assert "stays above noise up to lag 100." in " ".join(str(exact).split())
 
 
 def test_gamma_by_decade_shows_a_bend():

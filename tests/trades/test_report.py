@@ -41,7 +41,8 @@ def test_the_answer_comes_first_and_the_report_fits_in_30_lines(report):
     assert answer.startswith(f"{report.orders:,} market orders")
     assert report.verdict in answer
     low, high = report.gamma_interval
-    assert f"γ = {report.gamma:.2f} (95% interval {low:.2f} to {high:.2f})" in answer
+    gamma = f"γ = {report.gamma:.2f} (95% interval {low:.2f} to {high:.2f})"
+    assert gamma in " ".join(answer.split())
     assert len(str(report).splitlines()) <= 30
     assert f"α = {report.fit['alpha']:.2f}" in str(report)
     assert "not corrected for bias" in " ".join(str(report).split())
@@ -49,7 +50,11 @@ def test_the_answer_comes_first_and_the_report_fits_in_30_lines(report):
 
 @pytest.mark.parametrize("verdict", ["long", "short", "undecided", "alternating"])
 def test_the_answer_fits_in_five_lines_whatever_the_source_is_called(report, verdict):
-    longest = replace(report, verdict=verdict, source="a b " * 99, short_memory_horizon=100_000)
+    acf = {"lags": [1, 1_000_000], "values": [0.5, 0.5]}
+    far = {"acf": acf, "short_memory_horizon": 100_000, "p_short_memory": 0.005}
+    far |= {"gamma": 0.5, "gamma_interval": [0.3, 0.7]}
+    longest = replace(report, verdict=verdict, source="a b " * 99, **far)
+    assert longest.verdict == verdict
     assert len(str(longest).split("\n\n")[0].splitlines()) <= 5
 
 
@@ -89,6 +94,28 @@ def test_a_report_is_made_again_from_its_json(report):
     # The keys of version 0.2 are enough.
     older = {key: stored[key] for key in stored.keys() - {"verdict", "fit", "clock"}}
     assert trades.Report(**older).verdict == report.verdict
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"gamma": 0.95, "gamma_interval": [0.92, 0.98]}, "γ is not clearly below 1"),
+        ({"gamma_interval": [0.15, 1.27]}, "γ is not clearly below 1"),
+        ({"gamma_interval": [0.15, 0.996]}, "γ is not clearly below 1"),  # It is printed as 1.00.
+        ({"acf": {"lags": [1, 10, 100], "values": [0.2, 0.1, 0]}}, "too faint"),
+        ({"p_shuffled": 0.5}, "too faint"),
+        ({"short_memory_horizon": 9}, "too short"),
+    ],
+)
+def test_long_is_never_said_beside_figures_that_deny_it(report, changes, reason):
+    stored = report.to_dict() | {"verdict": "long", "p_short_memory": 0.001}
+    stored |= {"gamma": 0.5, "gamma_interval": [0.3, 0.7], "short_memory_horizon": 50}
+    assert trades.Report(**stored).verdict == "long"
+    denied = trades.Report(**stored | changes)
+    assert denied.verdict == "undecided"
+    answer = str(denied).split("\n\n")[0]
+    assert reason in " ".join(answer.split())
+    assert len(answer.splitlines()) <= 5
 
 
 def test_the_plot_draws_the_fitted_curve(report):

@@ -26,7 +26,7 @@ class Report(Figures):
     """
 
     def __post_init__(self) -> None:
-        if not self.verdict:
+        if self.verdict in ("", "long"):  # A stored "long" must agree with the figures beside it.
             object.__setattr__(self, "verdict", judge(self))
 
     def to_dict(self) -> dict[str, Any]:

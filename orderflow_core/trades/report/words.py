@@ -7,21 +7,24 @@ from ..._inference.memory import FEWEST, LEVEL
 from .._messages import count, printable, show
 from .notes import is_about_a_missing_figure, is_warning
 from .statistics import Figures
+from .verdict import doubt, last_lag_seen
 
 Sections: TypeAlias = dict[str, list[str]]
 WIDTH = 88
 
 
 def answer(r: Figures) -> list[str]:
-    """How many market orders, the verdict and γ. They fill at most five lines."""
+    """The count, the verdict, how far the memory is seen, and γ. They fill at most five lines."""
     size = printable(f"{count(r.orders, 'market order')} from {r.source}")
     lines = [f"{size}." if len(size) < WIDTH else f"{size[: WIDTH - 3]}...", _verdict(r)]
-    if r.verdict != "alternating" and r.gamma_interval and r.hurst is not None and r.hurst < 1:
-        lines.append(
-            f"γ = {r.gamma:.2f} (95% interval {_span(r.gamma_interval)}). Under long memory the "
-            "autocorrelation falls as lag^−γ, with γ below 1. A short memory tends to γ = 1."
+    lag = last_lag_seen(r)
+    figures = f"The autocorrelation stays above noise up to lag {lag:,}. " if lag else ""
+    if r.gamma_interval and r.hurst is not None and r.hurst < 1:
+        figures += (
+            f"γ = {r.gamma:.2f} (95% interval {_span(r.gamma_interval)}). A long memory falls as "
+            "lag^−γ, with γ below 1. A short one tends to γ = 1."
         )
-    return lines
+    return [*lines, figures.strip()] if figures and r.verdict != "alternating" else lines
 
 
 def summary(r: Figures) -> Sections:
@@ -67,15 +70,16 @@ def _verdict(r: Figures) -> str:
         return (
             "The memory of the signs is long. It outlasts a decay time of "
             f"{count(r.short_memory_horizon or 1, 'trade')} ({_chance(r.p_short_memory or 0)}). "
-            "A far slower decay, or a drift in the share of buys, would look the same."
+            "A far slower decay, or a drift in the fraction of buys, would look the same."
         )
     like_shuffled = r.p_shuffled is not None and r.p_shuffled >= LEVEL
     if r.verdict == "short":
         if like_shuffled:
             return "The memory is short, if there is any. The signs look like shuffled ones."
+        below = ", and only shorter ones pull γ below 1" * (round(r.gamma or 1, 2) < 1)
         return (
-            "The memory of the signs is short. Over long stretches they add up as coin tosses do. "
-            "A very weak long memory would look the same."
+            "The memory of the signs is short. Over long stretches they add up as coin tosses "
+            f"do{below}. A very weak long memory would look the same."
         )
     if r.orders < FEWEST:
         reason = f"It takes at least {FEWEST:,} market orders to tell."
@@ -83,9 +87,11 @@ def _verdict(r: Figures) -> str:
         reason = "The sign changes too seldom to tell."
     elif r.hurst >= 1:
         reason = "The signs do not behave like a stationary series."
+    elif r.p_short_memory is not None and r.p_short_memory < LEVEL:
+        reason = f"One test points to a long memory, or a slow drift, but {doubt(r)}."
     elif like_shuffled:
         reason = "The signs look like shuffled ones, but so can a weak long memory."
-    elif r.p_short_memory is None or r.p_short_memory < LEVEL:
+    elif r.p_short_memory is None:
         reason = "The signs have a memory, but the series is too short to see how it ends."
     else:
         reason = "The signs have a memory, but both a long and a short one would fit them."
@@ -143,7 +149,7 @@ def _direct_test(r: Figures) -> Iterator[str]:
     yield (
         f"Splitters: {direct['splitters']:,} of {count(direct['traders'], 'trader')}. A splitter "
         "switches between buying and selling less often than in 99% of shuffles of its own signs. "
-        f"Splitters send a share μ = {direct['splitter_share']:.2f} of the market orders that "
+        f"Splitters send a fraction μ = {direct['splitter_share']:.2f} of the market orders that "
         "name a trader."
     )
     if not direct["corrected_alpha"]:
