@@ -1,14 +1,17 @@
 """The tail exponent of whole numbers, by maximum likelihood."""
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import bdtrc
 
 from .._util import checks
 from .._util.checks import Ints
 from ._hill import tail_size
+from ._series import EstimateWarning
 
 _LEAST, _MOST = 0.05, 100.0  # Beyond the larger exponent, no sample can tell a tail from geometric.
 _DROP = 1.96**2 / 2  # The fall in log-likelihood at the ends of a 95% interval.
@@ -45,6 +48,8 @@ def fit_tail(lengths: ArrayLike, fraction: float = 0.01) -> Tail:
     so it does not matter how the lengths were rounded, or whether a constant was added to them.
     That freedom makes the interval about α + 1 times as wide as Hill's.
 
+    It warns if lengths pile up at the greatest, as under a cap, which makes α far too high.
+
     Parameters
     ----------
     lengths
@@ -60,7 +65,17 @@ def fit_tail(lengths: ArrayLike, fraction: float = 0.01) -> Tail:
     True
     """
     whole = np.atleast_1d(checks.wholes("lengths", lengths, 1, 2**62))
-    return fit_unfinished(whole, np.empty(0, np.int64), fraction)
+    fit, top = fit_unfinished(whole, np.empty(0, np.int64), fraction), int(whole.max())
+    # In a falling tail, the greatest value is no more common than the others in the upper half.
+    piled, upper = np.count_nonzero(whole == top), np.count_nonzero(whole > top // 2)
+    if piled > 4 and bdtrc(piled - 2, upper - 1, 1 / (top - top // 2)) < 1e-4:
+        warnings.warn(
+            f"{piled:,} lengths pile up at the maximum of {top:,}, as if longer ones were cut "
+            "short, so α reads too high",
+            EstimateWarning,
+            stacklevel=2,
+        )
+    return fit
 
 
 def fit_unfinished(lengths: Ints, at_least: Ints, fraction: float) -> Tail:

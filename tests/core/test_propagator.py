@@ -34,3 +34,41 @@ def test_it_is_least_squares():
 def test_bad_input(signs, moves, message):
     with pytest.raises(ValueError, match=message):
         of.propagator(signs, moves)
+
+
+@pytest.fixture(scope="module")
+def mid():
+    """The midpoint just before each of 3,000 trades, which push it by G(l) = (1 + l)^−0.3."""
+    pushes = np.convolve(SIGNS[:3000], np.diff((1.0 + np.arange(30)) ** -0.3, prepend=0))[:2999]
+    return np.cumsum([3000, *(pushes + np.random.default_rng(2).normal(size=2999))])
+
+
+def test_the_advised_alignment_gives_the_first_push_and_no_warning(mid):
+    found = of.propagator(SIGNS[:2999], np.diff(mid), 30)
+    assert found[0] == pytest.approx(1, abs=4 * (2 / 3000) ** 0.5)
+
+
+@pytest.mark.parametrize("depth", [1, 30])
+def test_prices_and_moves_that_are_one_trade_out_are_warned_of(mid, depth):
+    for signs, moves, fault in [
+        (SIGNS[:3000], mid, "look like prices"),
+        (SIGNS[:3000], np.log(mid), "look like prices"),
+        (SIGNS[:3000], np.diff(mid, prepend=mid[0]), "one trade late"),
+        (SIGNS[:2998], np.diff(mid)[1:], "one trade early"),
+    ]:
+        with pytest.warns(of.EstimateWarning, match=rf"{fault}.*signs\[:-1\], np.diff\(mid\)"):
+            of.propagator(signs, moves, depth)
+
+
+def test_the_refusals_say_how_to_align(mid):
+    for moves in (np.diff(mid), np.diff(mid, prepend=np.nan)):
+        with pytest.raises(ValueError, match=r"signs\[:-1\], np.diff\(mid\)"):
+            of.propagator(SIGNS[:3000], moves, 30)
+
+
+def test_moves_without_impact_or_without_news_raise_no_alarm():
+    rng, slow = np.random.default_rng(3), np.repeat(SIGNS[:100], 100)
+    for _ in range(200):
+        of.propagator(SIGNS[:200], rng.normal(size=200), 5)
+    of.propagator(slow, slow, 5)
+    assert not of.propagator(slow, 0 * slow, 5).any()

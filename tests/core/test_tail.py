@@ -52,3 +52,18 @@ def test_a_thin_tail_has_no_upper_end():
 def test_bad_arguments(lengths, options, message):
     with pytest.raises(ValueError, match=message):
         of.fit_tail(lengths, **options)
+
+
+@pytest.mark.parametrize("cap", [60, 150])
+def test_a_pile_at_the_maximum_is_warned_of(cap):
+    lengths = of.Pareto(1.5).sample(20_000, rng=0)
+    of.fit_tail(lengths)
+    message = f"{np.sum(lengths >= cap)} lengths pile up at the maximum of {cap}"
+    with pytest.warns(of.EstimateWarning, match=message):
+        of.fit_tail(np.minimum(lengths, cap))
+
+
+def test_chance_ties_at_the_maximum_are_not_a_pile():
+    rng = np.random.default_rng(4)
+    for _ in range(30):
+        of.fit_tail(of.Geometric(2).sample(3000, rng=rng), 0.1)
