@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from ._util.text import legible
+
 __all__ = ["main"]
 
 # The options of trades.read that are plain text: (placeholder, help).
@@ -49,11 +51,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _one_line(message: str) -> str:
-    return "orderflow: " + "".join(c if c.isprintable() else " " for c in message)
+    return "orderflow: " + legible("".join(c if c.isprintable() else " " for c in message))
 
 
 def _parser() -> argparse.ArgumentParser:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # Some consoles cannot print Greek.
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Some consoles cannot print every path.
         sys.stdout.reconfigure(errors="backslashreplace")
     parser = _Parser(prog="orderflow", description="Long memory in the signs of trades.")
     commands = parser.add_subparsers(required=True, metavar="{analyze,book}")
@@ -119,7 +121,9 @@ def _analyze(arguments: argparse.Namespace) -> None:
         rows = trades.survey(arguments.files, arguments.by, **options)
         if csv:
             csv.write_bytes(as_csv(rows))
-        print(json.dumps(rows.to_dicts(), default=str) if arguments.json else as_text(rows))
+        print(
+            json.dumps(rows.to_dicts(), default=str) if arguments.json else legible(as_text(rows))
+        )
         return
     report = trades.analyze(trades.read(arguments.files, **options))
     if plot is not None:

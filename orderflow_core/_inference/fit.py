@@ -11,6 +11,7 @@ from scipy import special
 from .._util import checks
 from .._util.checks import Floats, Seed
 from .._util.progress import progress_bar
+from .._util.text import legible
 from ..estimators import EstimateWarning, acf, log_lags
 from ..estimators._series import check_both_signs, sign_series
 from ..models import FixedNModel, LambdaModel
@@ -72,7 +73,7 @@ class Fit:
         span = "interval=({:.2f}, {:.2f}), ".format(*self.interval) if self.interval else ""
         crowd = f"n={self.n:.1f}" if self.load is None else f"load={self.load:.2f}"
         numbers = f"Fit({law}, {span}{crowd}, misfit={self.misfit:.1f})"
-        return f"{numbers}\nWarning: {self.warning}" if self.warning else numbers
+        return f"{numbers}\nWarning: {legible(self.warning)}" if self.warning else numbers
 
 
 def fit_model(

@@ -25,24 +25,27 @@ class _Panel(NamedTuple):
     draw: Callable[[Axes, Figures], None]
 
 
-def panels(report: Figures, for_page: bool = False) -> Figure:
-    """Two by two. For a page, or a phone, they form one column, and empty ones are left out."""
+def panels(report: Figures, for_page: bool = False, columns: int = 2) -> Figure:
+    """Two by two, or in one column for a phone. For a page, empty ones are left out."""
     sizes = report.sizes and report.sizes["x"]
     drawings = [
         _Panel("Autocorrelation of signs", "lag τ, in trades", "ρ(τ)", _autocorrelation),
         _Panel("Detrended fluctuation analysis", "scale, in trades", "fluctuation", _fluctuation),
-        _Panel("Runs of one sign", "run length", "share at least this long", _runs),
-        _Panel("Sizes of market orders", "size", "share at least this large", _sizes),
+        _Panel("Runs of one sign", "run length", "fraction this long or longer", _runs),
+        _Panel("Sizes of market orders", "size", "fraction this large or larger", _sizes),
     ]
     if for_page:
         drawings = list(compress(drawings, [report.acf["lags"], report.dfa, True, sizes]))
-    columns, font = (1, 10) if for_page else (2, 8)
-    size, dpi = ((4.8, 3.2 * len(drawings)), 225) if for_page else ((8.5, 7.5), 110)
+    rows, font = -(-len(drawings) // columns), 10 if for_page else 8
+    size, dpi = ((8.5, 7.5), 110)
+    if for_page:
+        size, dpi = ((4.8, 3.2 * rows), 225) if columns == 1 else ((8.4, 3.2 * rows), 180)
     figure = Figure(figsize=size, dpi=dpi, layout=ConstrainedLayoutEngine(hspace=0.08))
     if not for_page:
         figure.suptitle(_plain(report.source, 70), parse_math=False, usetex=False)
-    grid = figure.subplots(len(drawings) // columns, columns, squeeze=False)
-    for axes, panel in zip(grid.flat, drawings, strict=True):
+    grid = figure.add_gridspec(rows, columns)
+    for i, panel in enumerate(drawings):
+        axes = figure.add_subplot(grid[i])
         axes.set_prop_cycle(color=_COLOURS)
         axes.set(xlabel=panel.x, ylabel=panel.y)
         axes.spines[["top", "right"]].set_visible(False)

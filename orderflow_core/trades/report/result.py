@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from ..._util.text import legible
 from . import words
 from .statistics import Figures
 from .verdict import judge
@@ -49,14 +50,10 @@ class Report(Figures):
     def _text(self, sections: words.Sections) -> str:
         blocks = [[wrap(line) for line in words.answer(self)]]
         for title, lines in sections.items():
-            blocks.append([title, *(wrap(line, "  - ") for line in lines)])
+            blocks.append([wrap(title), *(wrap(line, "  - ") for line in lines)])
         return "\n\n".join(map("\n".join, blocks))
 
     def _repr_html_(self) -> str:
-        from .plot import panels
-
-        png = io.BytesIO()
-        panels(self, for_page=True).savefig(png, format="png")
         size, verdict, *gamma = map(escape, words.answer(self))
         finding, stop, reason = verdict.partition(". ")
         # The classes stop MathJax from reading a pair of dollar signs in a name as a formula.
@@ -66,17 +63,25 @@ class Report(Figures):
             f"{_lists(words.summary(self))}"
             '<details style="margin-bottom: 1em"><summary style="cursor: pointer">Details</summary>'
             f"{_lists(words.details(self))}</details>"
-            '<img style="width: 540px; max-width: 100%" '
+            f'<picture><source media="(max-width: 640px)" srcset="{self._picture(columns=1)}">'
+            '<img style="width: 760px; min-width: min(760px, 100%); max-width: 100%" '
             'alt="Plots of the report\'s figures, beginning with the autocorrelation of signs" '
-            f'src="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"></div>'
+            f'src="{self._picture(columns=2)}"></picture></div>'
         )
+
+    def _picture(self, columns: int) -> str:
+        from .plot import panels
+
+        png = io.BytesIO()
+        panels(self, for_page=True, columns=columns).savefig(png, format="png")
+        return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
 
 
 def wrap(line: str, bullet: str = "") -> str:
     """Fill the line, and keep each "α = 1.5" or "p < 0.001" in one piece."""
     glue = "\N{NO-BREAK SPACE}"
     filled = textwrap.fill(
-        line.replace(" = ", f"{glue}={glue}").replace(" < ", f"{glue}<{glue}"),
+        legible(line).replace(" = ", f"{glue}={glue}").replace(" < ", f"{glue}<{glue}"),
         words.WIDTH,
         initial_indent=bullet,
         subsequent_indent=" " * len(bullet),
