@@ -12,6 +12,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import Any
 
 import numpy as np
 import plain
@@ -125,6 +126,21 @@ def estimators() -> None:
         ratio(f"{name}, 1e7 points / 1e6", "≤ 13", partial(task, 10**7), partial(task, 10**6))
 
 
+def wallets() -> None:
+    """`trader_runs` on 1e7 trades by 100,000 traders, whose names are 42 characters long."""
+    setup = (
+        "import numpy as np, polars as pl, orderflow_core as of; rng = np.random.default_rng(0); "
+        "signs = rng.choice(np.int8([-1, 1]), 10**7); who = rng.integers(10**5, size=10**7); "
+        "names = pl.Series([f'0x{rng.bytes(20).hex()}' for _ in range(10**5)]).gather(who)"
+    )
+    made: dict[str, Any] = {}
+    exec(setup, made)
+    runs = (partial(of.trader_runs, made["signs"], made[key]) for key in ("names", "who"))
+    ratio("trader_runs, 1e7 addresses / whole numbers", "≤ 4", *runs, repeats=3)
+    peak = peak_megabytes(f"{setup}; of.trader_runs(signs, names)")
+    show("trader_runs, 1e7 addresses, peak memory", peak, "≤ 1000 MB")
+
+
 def fit() -> None:
     model = of.FixedNModel(SIZES, 5)
     short, long = (model.simulate(steps, rng=0).signs for steps in (1e5, 1e6))
@@ -153,7 +169,7 @@ def compare() -> None:
 
 
 if __name__ == "__main__":
-    every = (simulate, portable, measure, corners, theory, estimators, fit, compare, files)
+    every = (simulate, portable, measure, corners, theory, estimators, wallets, fit, compare, files)
     groups = {group.__name__: group for group in every}
     for name in sys.argv[1:] or groups:
         groups[name]()

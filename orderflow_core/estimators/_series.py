@@ -10,7 +10,7 @@ from .._util.checks import Floats, Ints
 
 
 class EstimateWarning(UserWarning):
-    """An estimate is given, but should not be trusted. `dfa`, `hill` and `fit_model` raise it."""
+    """An estimate is given, but should not be trusted."""
 
 
 def series(name: str, values: ArrayLike) -> tuple[NDArray[Any], float, float]:
@@ -46,7 +46,7 @@ def check_both_signs(signs: NDArray[np.int8]) -> None:
 def check_same_length(name: str, values: NDArray[Any], signs: NDArray[np.int8]) -> None:
     """Refuse a series that does not have one entry for each sign."""
     if values.shape != signs.shape:
-        got = f"{values.size:,}" if values.ndim == 1 else f"shape {values.shape}"
+        got = f"{len(values):,}" if len(values.shape) == 1 else f"shape {values.shape}"
         raise ValueError(f"{name} must have one entry for each of {signs.size:,} signs, got {got}")
 
 

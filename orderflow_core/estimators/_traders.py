@@ -1,6 +1,9 @@
 """Statistics of signs whose traders are known: the tools of the direct test."""
 
+import sys
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,7 @@ from ._tail import Tail, fit_unfinished
 
 _LEVEL = 0.01  # A splitter changes sign less often than all but this share of shuffles.
 CUT_OFF = 10  # The shortest run that counts as part of the tail.
+_BATCH = 2**14  # Names become Python strings this many at a time, which bounds the memory.
 
 
 def trader_runs(signs: ArrayLike, traders: ArrayLike) -> Ints:
@@ -87,25 +91,35 @@ def _numbered(traders: ArrayLike, signs: NDArray[np.int8]) -> NDArray[Any]:
     """Number the traders from 1, in sorted order."""
     if np.ma.is_masked(traders):
         raise ValueError("traders has masked values; drop those trades first")
-    # NumPy would turn a NaN in a list of names into the name "nan".
-    names = np.asarray(traders, dtype=object if isinstance(traders, list | tuple) else None)
+    names: Any = traders
+    pl: Any = sys.modules.get("polars")  # It numbers its own text faster, but is slow to import.
+    text = pl and isinstance(names, pl.Series) and names.dtype == pl.String
+    if text and not any(map(_is_missing, known := names.unique().sort())):
+        names = names.cast(pl.Enum(known)).to_physical()
+    # A pandas or Polars series of text stays as it is, since NumPy's copy can take gigabytes.
+    if not (hasattr(names, "to_list") and isinstance(next(iter(names), None), str)):
+        # NumPy would turn a NaN in a list of names into the name "nan".
+        names = np.asarray(names, dtype=object if isinstance(names, list | tuple) else None)
     check_same_length("traders", names, signs)
-    if names.dtype.kind in "iu" and 0 <= names.min() <= names.max() < 2 * names.size:
+    whole = isinstance(names, np.ndarray) and names.dtype.kind in "iu"
+    if whole and 0 <= names.min() <= names.max() < 2 * names.size:
         who = np.cumsum(np.bincount(names.astype(np.int64)) > 0)[names]  # Quicker than sorting.
     else:
-        listed = names.tolist()
-        distinct = set(listed)
-        if any(map(_is_missing, distinct)):
-            first = next(i for i, name in enumerate(listed) if _is_missing(name))
+        seen: dict[Any, int] = defaultdict(count().__next__)  # Numbered as they first appear.
+        who = np.empty(signs.size, np.uint32)
+        for i in range(0, who.size, _BATCH):
+            batch = getattr(names, "iloc", names)[i : i + _BATCH]
+            listed = batch.to_list() if hasattr(batch, "to_list") else batch.tolist()
+            who[i : i + _BATCH] = list(map(seen.__getitem__, listed))
+        for name in filter(_is_missing, seen):
             raise ValueError(
-                f"traders must name a trader for every sign, got {listed[first]!r} at position "
-                f"{first:,}; drop those trades first"
+                f"traders must name a trader for every sign, got {name!r} at position "
+                f"{np.argmax(who == seen[name]):,}; drop those trades first"
             )
         try:
-            numbers = {name: i for i, name in enumerate(sorted(distinct), start=1)}
+            who = (np.argsort([seen[name] for name in sorted(seen)]) + 1).astype(np.uint32)[who]
         except TypeError as error:  # 7 and "7" may or may not be one trader.
             raise TypeError(f"traders must be all names or all numbers: {error}") from None
-        who = np.array([numbers[name] for name in listed])
     return np.asarray(who, np.min_scalar_type(int(who.max())))  # Small numbers sort faster.
 
 

@@ -83,3 +83,14 @@ def test_a_first_run_is_left_out_and_a_last_one_is_unfinished():
     threshold = np.sort(middle, axis=None)[-200]
     as_complete = of.fit_tail(completed, np.mean(completed >= threshold))
     assert alpha(1, 50) < as_complete.interval[0]
+
+
+@pytest.mark.parametrize("kind", [list, np.array, pl.Series, pd.Series, pd.Index, pd.Categorical])
+def test_many_long_names_give_the_runs_of_their_numbers(kind):
+    rng = np.random.default_rng(0)
+    signs, who = rng.choice([-1, 1], 40_000), rng.integers(9000, size=40_000)
+    names = [f"0x{i:040x}" for i in who]
+    assert np.array_equal(of.trader_runs(signs, kind(names)), of.trader_runs(signs, who))
+    names[35_000] = ""
+    with pytest.raises(ValueError, match="got '' at position 35,000"):
+        of.trader_runs(signs, kind(names))
