@@ -1,15 +1,21 @@
 """How a report reads, as text, as HTML and as a plot. Its figures are tested in test_analyze.py."""
 
+import base64
+import io
 import json
+import re
+from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import polars as pl
 import pytest
+from PIL import Image
 
 import orderflow_core as of
 from orderflow_core import trades
+from orderflow_core.cli import main
 from orderflow_core.trades.report.plot import panels
 
 
@@ -123,9 +129,9 @@ def test_the_plot_draws_the_fitted_curve(report):
     assert curve.get_ydata().tolist() == report.fit["acf"]
 
 
-@pytest.mark.parametrize("for_page", [False, True])
-def test_titles_legends_and_panels_do_not_collide(report, for_page):
-    figure = panels(report, for_page)
+@pytest.mark.parametrize(("for_page", "columns"), [(False, 2), (True, 2), (True, 1)])
+def test_titles_legends_and_panels_do_not_collide(report, for_page, columns):
+    figure = panels(report, for_page, columns)
     figure.draw_without_rendering()
     for one, other in combinations(figure.axes, 2):
         assert not one.get_tightbbox().overlaps(other.get_tightbbox())
@@ -134,3 +140,47 @@ def test_titles_legends_and_panels_do_not_collide(report, for_page):
         assert title.get_text()
         assert axes.bbox.y1 <= legend.y0 < legend.y1 <= title.get_window_extent().y0
         assert legend.x1 <= figure.bbox.x1
+
+
+def test_the_picture_fits_a_laptop_and_is_legible_on_a_phone(report):
+    html = report._repr_html_()
+    shown = {"src": int(re.search(r'<img style="width: (\d+)px', html)[1]), "srcset": 320}
+    for attribute, width in shown.items():
+        data = re.search(f' {attribute}="data:image/png;base64,([^"]+)', html)[1]
+        image = Image.open(io.BytesIO(base64.b64decode(data)))
+        assert image.width >= 1080
+        if attribute == "src":
+            assert image.height * width / image.width <= 600
+        else:  # As wide as the book's other figures, whose labels are the same size.
+            assert image.width / image.info["dpi"][0] == pytest.approx(4.8, abs=0.01)
+
+
+@pytest.fixture(scope="module")
+def comparison(table):
+    return trades.compare(table.head(3000), rng=0, simulations=20)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_a_stream_without_greek_gets_it_spelled_out(report, table, comparison, tmp_path, encoding):
+    path = tmp_path / "東京.csv"
+    table.head(3000).select("time", side="sign", symbol=pl.lit("A")).write_csv(path)
+    with pytest.warns(of.EstimateWarning):
+        fit = of.fit_model(np.random.default_rng(0).choice([-1, 1], 2000), simulations=0)
+
+    def printed(write):
+        with io.TextIOWrapper(io.BytesIO(), encoding) as out, redirect_stdout(out):
+            write()
+            out.flush()
+            return out.buffer.getvalue().decode(encoding).replace("α", "alpha")  # cp437 has α.
+
+    for write, expected in [
+        (lambda: print(report), f"gamma = {report.gamma:.2f}"),
+        (lambda: print(report.details()), "gamma = 2(1 - H)"),
+        (lambda: print(fit), "the fitted alpha and N"),
+        (lambda: print(replace(comparison, notes=(fit.warning,))), "the fitted alpha and N"),
+        (lambda: main(["analyze", str(path), "--by", "symbol"]), "gamma = alpha - 1"),
+    ]:
+        assert expected in (text := printed(write))
+        assert "\\u" not in text
+    assert "lag^-gamma" in printed(lambda: main(["analyze", str(path)]))
+    assert "γ = " in str(report)
