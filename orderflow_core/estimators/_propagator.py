@@ -61,11 +61,11 @@ def propagator(signs: ArrayLike, moves: ArrayLike, depth: int = 400) -> Floats:
     )
     # Regress each move on the signs of the next trade, its own and the one before.
     inverse = np.linalg.inv(linalg.toeplitz(with_signs[1:4]))
-    early, own, late = np.abs(inverse @ with_moves[:3])
+    early, own, late = inverse @ with_moves[:3]
     fault = None
     if np.var(np.diff(change)) * centred.var() < 0.05 * np.var(np.diff(x)) * change.var():
         fault = "change so slowly that they look like prices"
-    elif max(early, late) > 2 * own + 4 * change.std() * inverse[1, 1] ** 0.5:
+    elif max(early, late) > max(2 * own, -own) + 4 * change.std() * inverse[1, 1] ** 0.5:
         fault = f"seem to be one trade {'late' if late > early else 'early'}"
     if fault:
         warnings.warn(f"the moves {fault}; {_ALIGN}", EstimateWarning, stacklevel=2)

@@ -60,6 +60,15 @@ def test_prices_and_moves_that_are_one_trade_out_are_warned_of(mid, depth):
             of.propagator(signs, moves, depth)
 
 
+def test_late_moves_are_seen_when_a_fall_draws_a_buy():
+    # As on Amazon's shares, where late moves give a G(0) of −0.97 in place of 1.27.
+    x = SIGNS[:5000]
+    moves = 1.3 * x[:-1] - x[1:] + np.random.default_rng(4).normal(size=4999)
+    of.propagator(x[:-1], moves, 30)
+    with pytest.warns(of.EstimateWarning, match="one trade late"):
+        of.propagator(x, np.append(0, moves), 30)
+
+
 def test_the_refusals_say_how_to_align(mid):
     for moves in (np.diff(mid), np.diff(mid, prepend=np.nan)):
         with pytest.raises(ValueError, match=r"signs\[:-1\], np.diff\(mid\)"):
