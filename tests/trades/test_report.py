@@ -1,15 +1,21 @@
 """How a report reads, as text, as HTML and as a plot. Its figures are tested in test_analyze.py."""
 
+import base64
+import io
 import json
+import re
+from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import polars as pl
 import pytest
+from PIL import Image
 
 import orderflow_core as of
 from orderflow_core import trades
+from orderflow_core.cli import main
 from orderflow_core.trades.report.plot import panels
 
 
@@ -41,7 +47,8 @@ def test_the_answer_comes_first_and_the_report_fits_in_30_lines(report):
     assert answer.startswith(f"{report.orders:,} market orders")
     assert report.verdict in answer
     low, high = report.gamma_interval
-    assert f"γ = {report.gamma:.2f} (95% interval {low:.2f} to {high:.2f})" in answer
+    gamma = f"γ = {report.gamma:.2f} (95% interval {low:.2f} to {high:.2f})"
+    assert gamma in " ".join(answer.split())
     assert len(str(report).splitlines()) <= 30
     assert f"α = {report.fit['alpha']:.2f}" in str(report)
     assert "not corrected for bias" in " ".join(str(report).split())
@@ -49,7 +56,11 @@ def test_the_answer_comes_first_and_the_report_fits_in_30_lines(report):
 
 @pytest.mark.parametrize("verdict", ["long", "short", "undecided", "alternating"])
 def test_the_answer_fits_in_five_lines_whatever_the_source_is_called(report, verdict):
-    longest = replace(report, verdict=verdict, source="a b " * 99, short_memory_horizon=100_000)
+    acf = {"lags": [1, 1_000_000], "values": [0.5, 0.5]}
+    far = {"acf": acf, "short_memory_horizon": 100_000, "p_short_memory": 0.005}
+    far |= {"gamma": 0.5, "gamma_interval": [0.3, 0.7]}
+    longest = replace(report, verdict=verdict, source="a b " * 99, **far)
+    assert longest.verdict == verdict
     assert len(str(longest).split("\n\n")[0].splitlines()) <= 5
 
 
@@ -91,14 +102,36 @@ def test_a_report_is_made_again_from_its_json(report):
     assert trades.Report(**older).verdict == report.verdict
 
 
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"gamma": 0.95, "gamma_interval": [0.92, 0.98]}, "γ is not clearly below 1"),
+        ({"gamma_interval": [0.15, 1.27]}, "γ is not clearly below 1"),
+        ({"gamma_interval": [0.15, 0.996]}, "γ is not clearly below 1"),  # It is printed as 1.00.
+        ({"acf": {"lags": [1, 10, 100], "values": [0.2, 0.1, 0]}}, "too faint"),
+        ({"p_shuffled": 0.5}, "too faint"),
+        ({"short_memory_horizon": 9}, "too short"),
+    ],
+)
+def test_long_is_never_said_beside_figures_that_deny_it(report, changes, reason):
+    stored = report.to_dict() | {"verdict": "long", "p_short_memory": 0.001}
+    stored |= {"gamma": 0.5, "gamma_interval": [0.3, 0.7], "short_memory_horizon": 50}
+    assert trades.Report(**stored).verdict == "long"
+    denied = trades.Report(**stored | changes)
+    assert denied.verdict == "undecided"
+    answer = str(denied).split("\n\n")[0]
+    assert reason in " ".join(answer.split())
+    assert len(answer.splitlines()) <= 5
+
+
 def test_the_plot_draws_the_fitted_curve(report):
     (curve,) = (line for line in report.plot().axes[0].lines if "fit" in line.get_label())
     assert curve.get_ydata().tolist() == report.fit["acf"]
 
 
-@pytest.mark.parametrize("for_page", [False, True])
-def test_titles_legends_and_panels_do_not_collide(report, for_page):
-    figure = panels(report, for_page)
+@pytest.mark.parametrize(("for_page", "columns"), [(False, 2), (True, 2), (True, 1)])
+def test_titles_legends_and_panels_do_not_collide(report, for_page, columns):
+    figure = panels(report, for_page, columns)
     figure.draw_without_rendering()
     for one, other in combinations(figure.axes, 2):
         assert not one.get_tightbbox().overlaps(other.get_tightbbox())
@@ -107,3 +140,47 @@ def test_titles_legends_and_panels_do_not_collide(report, for_page):
         assert title.get_text()
         assert axes.bbox.y1 <= legend.y0 < legend.y1 <= title.get_window_extent().y0
         assert legend.x1 <= figure.bbox.x1
+
+
+def test_the_picture_fits_a_laptop_and_is_legible_on_a_phone(report):
+    html = report._repr_html_()
+    shown = {"src": int(re.search(r'<img style="width: (\d+)px', html)[1]), "srcset": 320}
+    for attribute, width in shown.items():
+        data = re.search(f' {attribute}="data:image/png;base64,([^"]+)', html)[1]
+        image = Image.open(io.BytesIO(base64.b64decode(data)))
+        assert image.width >= 1080
+        if attribute == "src":
+            assert image.height * width / image.width <= 600
+        else:  # As wide as the book's other figures, whose labels are the same size.
+            assert image.width / image.info["dpi"][0] == pytest.approx(4.8, abs=0.01)
+
+
+@pytest.fixture(scope="module")
+def comparison(table):
+    return trades.compare(table.head(3000), rng=0, simulations=20)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_a_stream_without_greek_gets_it_spelled_out(report, table, comparison, tmp_path, encoding):
+    path = tmp_path / "東京.csv"
+    table.head(3000).select("time", side="sign", symbol=pl.lit("A")).write_csv(path)
+    with pytest.warns(of.EstimateWarning):
+        fit = of.fit_model(np.random.default_rng(0).choice([-1, 1], 2000), simulations=0)
+
+    def printed(write):
+        with io.TextIOWrapper(io.BytesIO(), encoding) as out, redirect_stdout(out):
+            write()
+            out.flush()
+            return out.buffer.getvalue().decode(encoding).replace("α", "alpha")  # cp437 has α.
+
+    for write, expected in [
+        (lambda: print(report), f"gamma = {report.gamma:.2f}"),
+        (lambda: print(report.details()), "gamma = 2(1 - H)"),
+        (lambda: print(fit), "the fitted alpha and N"),
+        (lambda: print(replace(comparison, notes=(fit.warning,))), "the fitted alpha and N"),
+        (lambda: main(["analyze", str(path), "--by", "symbol"]), "gamma = alpha - 1"),
+    ]:
+        assert expected in (text := printed(write))
+        assert "\\u" not in text
+    assert "lag^-gamma" in printed(lambda: main(["analyze", str(path)]))
+    assert "γ = " in str(report)
