@@ -57,7 +57,7 @@ BAD = [
     (b"time,bid,ask\n1,2,3\n", "quotes, not trades"),
     (b"timestamp,is_snapshot,side\n1,true,bid\n", "order book"),
     (b"side,side\nB,S\n", "2 columns are named 'side'"),
-    (b"time,side\n1,\n2,\n", "no fill is left"),
+    (b"time,side\n1,\n2,\n", "side column .side. is empty"),
     (b"a,b,c,d,e,f,g,h\n" + BINANCE, "no side column"),
     (b"1,B\ntime,side\n2,S\n", "line 1: .* above the header"),
     (GOOD + b"500,buy,1,000\n", "line 502: found 4 fields"),

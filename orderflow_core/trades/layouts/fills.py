@@ -22,7 +22,7 @@ from .selection import (
 )
 from .sides import signs
 from .times import DATETIME, DURATION, Clock, days, times
-from .vendor import Layout
+from .vendor import Layout, codes
 
 _AS_READ = ("id", "untimed", "quote")
 
@@ -160,6 +160,9 @@ def _times(
         if seconds and not unit and trim(table["time"].head(1)).str.contains(f"^{seconds}$").all():
             unit = "s"
         time = times(table["time"], unit, clock)
+        if "time2" in table and time.dtype.is_temporal():
+            last = codes(trim(table["time2"]).replace("", None).fill_null("0"), high=999)
+            time += (last * (time.to_physical() % 1000 == 0)).cast(DURATION)
         if time.dtype == DATETIME and _is_made_up(time, "date" in table):
             time = time - time.dt.truncate("1d")
         if time.dtype == DATETIME:

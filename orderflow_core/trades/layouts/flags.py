@@ -7,6 +7,7 @@ from .._messages import Log, show, show_all
 from .names import BOOK_WORDS, NO_TRADE_WORDS, TRADE_WORDS, key
 
 FEW = 20  # The most kinds of event that a column could tell apart.
+TRADED = r"trade|exec|fill|deal|match"
 _CANCELS = r"canc|cancel[a-z]*|bust(ed)?|void(ed)?|storno|annull?ed"
 _AMENDS = (
     r"add(ed)?|created?|insert|modify|modified|changed|update|amend(ed)?|replaced?|deleted?|"
@@ -51,6 +52,10 @@ def report_events(
         )
     # Leaving rows out is the better advice, since it spares any quotes among the rest.
     pairs = f"{name}={'|'.join(kept)}" if others[FEW:] else f"{name}!={'|'.join(others)}"
+    # But where some rows are called trades, one that is called something else is not a fill.
+    known = [v for v in kept if re.search(f"{TRADED}|bid|ask|quote|^last$", key(v))]
+    if known != kept and TRADE_WORDS & {*map(key, known)}:
+        pairs = f"{name}={'|'.join(known)}"
     message = (
         f"the column {show(name)} seems to tell fills from other events ({show_all(others)}), as "
         f"in a log of orders; keep the fills with {log.advice('where', pairs)}, "

@@ -18,6 +18,7 @@ _NAMES = {
         tradetimestamp siptimestamp eventtime executedat createdtime createdat unixtime
         unixtimestamp unix epoch mts t seconds localtimestamp tsrecv zeit uhrzeit zeitstempel heure
         hora""",
+    "time2": "timemnano",  # WRDS keeps the last three digits of a time apart.
     "date": "date tradedate tradingdate day tradingday datum fecha",
     "size": """size quantity qty tradesize tradequantity tradeqty lastqty execqty fillqty baseqty
         baseamount shares volume vol tradevolume amount sz contracts lots menge volumen anzahl
@@ -41,7 +42,9 @@ _MAYBE_SIDE = ("type", "tradetype", "ordertype", "transactiontype", "action", "t
 # These may tell trades from other rows.
 KINDS = {
     "status": ("status", "orderstatus", "state"),
-    "kind": ("type", "eventtype", "event", "messagetype", "msgtype", "ticktype", "recordtype"),
+    "kind": (
+        *("type", "typ", "eventtype", "event", "messagetype", "msgtype", "ticktype", "recordtype"),
+    ),
 }
 TRADE_WORDS = {
     *("trade", "trades", "match", "lastmatch", "last", "fill", "filled", "execution", "executed"),

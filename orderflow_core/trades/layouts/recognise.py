@@ -9,7 +9,7 @@ from .._options import ROLES, Options
 from ..files.rows import REMARK
 from ..files.sheets import SAMPLE_ROWS, UNUSED, Sheet
 from .names import KINDS, KNOWN, find, key, usual_columns
-from .sides import is_side
+from .sides import is_flag, is_side
 from .vendor import Header, Layout, Vendor
 from .vendors import TABLE, VENDORS, shape
 
@@ -161,7 +161,9 @@ def _point_to_a_side(free: list[int], size: int | None, sheet: Sheet, log: Log) 
 
 
 def _may_be_sides(name: str, values: set[str]) -> bool:
-    """Whether a few values are buy and sell with a third, or are codes for a type of trade."""
+    """Whether a few values are buy and sell with a third, true and false, or types of trade."""
+    if all(map(is_flag, values)) and re.search("buy|sell|maker|taker|aggress|^m$", key(name)):
+        return True
     words = sum(is_side(value, words_only=True) for value in values)
     return words == 2 or key(name) in ("type", "ticktype", "tradetype")
 

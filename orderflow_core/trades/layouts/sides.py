@@ -10,7 +10,10 @@ from .._messages import Log, flag, reject, show, show_all
 from .._options import Options
 
 # Names of columns that say something other than the aggressor's side.
-MAKER_FLAGS = ("isbuyermaker", "buyermaker", "buyerismaker", "isbuyermm", "wasthebuyerthemaker")
+MAKER_FLAGS = (
+    *("isbuyermaker", "buyermaker", "buyerismaker", "isbuyermm", "wasthebuyerthemaker"),
+    *("isbuyermarketmaker", "buyerismarketmaker"),
+)
 BUY_FLAGS = ("isbuyertaker", "istakerbuy", "isbuy", "buyerinitiated", "isbuyerinitiated")
 RESTING_SIDES = ("makerside", "restingside", "passiveside")
 
@@ -23,6 +26,7 @@ _FLAGS = dict.fromkeys(TRUE_WORDS, 1) | dict.fromkeys(
     ("false", "f", "no", "n", "0", "falsch", "faux"), -1
 )
 _FEW = 5  # The most values that a side could have: a buy, a sell and some that mean neither.
+_ALL_SELLS = 20  # One short file among several may well hold this many minus signs and no plus.
 _UNKNOWN = {"", "?", "n", "u", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", "undefined"}
 
 
@@ -45,6 +49,11 @@ def is_side(value: str, *, words_only: bool = False) -> bool:
     )
 
 
+def is_flag(value: str) -> bool:
+    """Whether a cell looks like true or false."""
+    return _spelling(value) in _FLAGS
+
+
 def signs(
     cells: pl.Series, name: str, column: str, options: Options, log: Log
 ) -> tuple[pl.Series, str]:
@@ -62,6 +71,14 @@ def signs(
     # A side that has this many spellings is a wrong column, and the rest can go unexamined.
     spelled = {v: _spelling(v) for v in distinct.head(1000).drop_nulls()}
     values = list(dict.fromkeys(spelled.values()))
+    blank = {*values} <= (_UNKNOWN - {"n"}) | {"-"}  # "n" can mean no, and so a sell.
+    if blank and (options.alone or ("-" in values and len(cells) > _ALL_SELLS)):
+        held = f"holds only {show_all(filter(None, values))}" if any(values) else "is empty"
+        raise ValueError(
+            f"the side column {show(column)} {held}, so no fill has a side; name another with "
+            f"{flag('columns')}, or infer signs with {flag('infer')} set to 'tick' or, if you "
+            "have quotes, to 'lee-ready'"
+        )
     meaning, convention = _convention(values, name, options)
 
     unknown = _UNKNOWN | ({"0"} if {1, -1} <= {meaning.get(v) for v in values} else set())
@@ -119,8 +136,8 @@ def _convention(values: list[str], name: str, options: Options) -> tuple[dict[st
             others.remove("0")
         return {buy: 1} | dict.fromkeys(others[:1], -1), sentence
     usual = _WORDS | {"1": 1, "-1": -1}
-    if any(v.isalpha() and v in _WORDS for v in values):
-        del usual["-"]  # among words, a dash is not a minus
+    if any(v == "-1" or (v.isalpha() and v in _WORDS) for v in values):
+        del usual["-"]  # among words or numbers, a dash is not a minus
     if name in MAKER_FLAGS:
         sentence = "Where the buyer is the maker the aggressor sold, so true is a sell (-1)."
         return {v: -sign for v, sign in _FLAGS.items()}, sentence

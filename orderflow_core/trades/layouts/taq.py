@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from ..files.sheets import as_text, trim
-from .times import DURATION, SECOND
+from .times import unpacked
 from .vendor import Layout, Vendor, codes
 
 AUCTIONS = "auctions and official prices, which have no aggressor"
@@ -13,6 +13,7 @@ AUCTIONS = "auctions and official prices, which have no aggressor"
 _NO_AGGRESSOR = "[O56QM9]"
 # The conditions that Holden and Jacobsen (2014) count as normal.
 _NORMAL = r"^\s*[ABHORW]?\s*$"
+_ABNORMAL_MODES = [4, 7, 9, 11, 13, 14, 15, 19, 20, 27, 28]  # Their list for the monthly files.
 _CORRECTION, _SALE = "trcorr tradecorrectionindicator", "trscond salecondition"
 _QUOTE = "qucond quotecondition"
 _TIME = "time timem"  # Every row has the consolidated tape's stamp. Not all have the venue's own.
@@ -20,12 +21,13 @@ _TIME = "time timem"  # Every row has the consolidated tape's stamp. Not all hav
 
 def _with_clock(cells: pl.DataFrame) -> pl.DataFrame:
     """NYSE writes 09:30:01.000000123 as 093001000000123."""
-    if "time" not in cells or not trim(cells["time"].head(1)).str.contains(r"^\d{14,15}$").any():
+    if "time" not in cells or cells["time"].dtype.is_temporal():
+        return cells
+    if not trim(cells["time"].head(1)).str.contains(r"^\d{14,15}$").any():
         return cells
     digits = codes(cells["time"], "a time in the form HHMMSS and nine more digits", 0, 24 * 10**13)
-    hours, minutes = digits // (10**4 * SECOND), digits // (100 * SECOND) % 100
-    time = (60 * hours + minutes) * 60 * SECOND + digits % (100 * SECOND)
-    return cells.with_columns(time=time.cast(DURATION))
+    time = unpacked(digits)
+    return cells if time is None else cells.with_columns(time=time)
 
 
 def _trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -45,6 +47,9 @@ def _withdraw(quotes: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     normal = pl.repeat(True, quotes.height, eager=True)
     if "condition" in quotes:
         normal = as_text(quotes["condition"]).str.contains(_NORMAL).fill_null(True)
+    if "mode" in quotes:
+        mode = trim(quotes["mode"]).cast(pl.Float64, strict=False).cast(pl.Int64, strict=False)
+        normal &= ~mode.is_in(_ABNORMAL_MODES).fill_null(False)
     for side in ("bid", "ask"):
         size = quotes.get_column(f"{side}_size", default=pl.Series([1]))
         stands = normal & size.cast(pl.Float64, strict=False).ne_missing(0)
@@ -68,10 +73,13 @@ TRADES = Vendor(
 QUOTES = Vendor(
     "TAQ quotes",
     TRADES.document,
-    matches=lambda h: h.options.of_quotes and h.find(f"{_QUOTE} bidsiz") is not None,
+    matches=lambda h: (
+        h.options.of_quotes and (h.find(f"{_QUOTE} bidsiz") is not None or h.has("mode ofr"))
+    ),
     columns={
         "time": _TIME,
         "condition": _QUOTE,
+        "mode": "mode",
         "bid_size": "bidsiz bidsize",
         "ask_size": "asksiz ofrsiz offersize",
     },
@@ -79,7 +87,6 @@ QUOTES = Vendor(
     units=_withdraw,
     of_quotes=True,
 )
-# These rows give one venue's quote and, beside it, the best of all venues.
 BEST_QUOTES = replace(
     QUOTES,
     matches=lambda h: QUOTES.matches(h) and h.find("bestbid bestbidprice") is not None,
@@ -89,4 +96,12 @@ BEST_QUOTES = replace(
         "ask": "bestask bestofferprice",
         "last_venue": "ex exchange",  # It only set off the change, so this is no role "venue".
     },
+)
+# These rows give one venue's quote and, beside it, the best of all venues.
+SOME_BEST_QUOTES = replace(
+    BEST_QUOTES,
+    matches=lambda h: BEST_QUOTES.matches(h) and h.find("bid bidprice ex exchange") is not None,
+    doubt="Warning: TAQ's file of best quotes is incomplete, which makes wrong signs. It omits the "
+    "quotes in which one venue has both the best bid and the best ask. Give only the venues' "
+    "quotes, or only WRDS's complete_nbbo.",
 )

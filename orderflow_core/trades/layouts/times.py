@@ -16,6 +16,7 @@ UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 # From 1985 to 2099. Units differ a thousandfold, so a stamp can fit in only one.
 _EPOCH = (473_385_600 * SECOND, 4_102_444_800 * SECOND)
+_MANY_MINUTES = 15  # Counts of seconds look like HHMMSS in this many minutes once in 2,000 times.
 _SERIAL_1970 = 25_569
 SERIALS = (30_000, 70_000)  # a spreadsheet's day numbers, from 1982 to 2091
 
@@ -103,6 +104,15 @@ def times(cells: pl.Series, unit: str | None, clock: Clock) -> pl.Series:
     return _from_numbers(whole, billionths if billionths.max() else None, cells, unit, clock)
 
 
+def unpacked(digits: pl.Series) -> pl.Series | None:
+    """Times of day from the digits HHMMSS and nine more, or None if any is not such a time."""
+    hours, minutes = digits // (10**4 * SECOND), digits // (100 * SECOND) % 100
+    rest = digits % (100 * SECOND)
+    if not (hours.is_between(0, 23) & (minutes < 60) & (rest < 60 * SECOND)).all():
+        return None
+    return ((60 * hours + minutes) * 60 * SECOND + rest).cast(DURATION)
+
+
 def _from_numbers(
     whole: pl.Series, billionths: pl.Series | None, cells: pl.Series, unit: str | None, clock: Clock
 ) -> pl.Series:
@@ -121,8 +131,16 @@ def _from_numbers(
     unit = unit or next((u for u, (a, b) in windows.items() if a <= low and high <= b), None)
     if unit:
         clock.utc = dated = high * UNITS[unit] > 366 * DAY
+        stamps = nanoseconds(whole, unit)
+        # A count of seconds since midnight stays under a day, and often ends in 60 to 99.
+        packed = None if dated else unpacked(stamps)
+        if packed is not None and (
+            low * UNITS[unit] > DAY or packed.dt.total_minutes().n_unique() >= _MANY_MINUTES
+        ):
+            clock.log.note("Times are hours, minutes and seconds: 93000 is 09:30:00.")
+            return packed
         clock.log.note(f"Times are {_UNIT_NAMES[unit]}{' since 1970, in UTC' if dated else ''}.")
-        return nanoseconds(whole, unit).cast(DATETIME if dated else DURATION)
+        return stamps.cast(DATETIME if dated else DURATION)
 
     whole = whole.cast(pl.Int64)
     inside = {u: whole.is_between(a, b) for u, (a, b) in windows.items()}

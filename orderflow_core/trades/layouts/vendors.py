@@ -52,7 +52,10 @@ def _b3_trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 
 def _metatrader_trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Only ticks with a new last price (8) or volume (16) are fills. The rest repeat them."""
-    cells = layout.log.skip(cells, codes(cells["flags"]) & (8 | 16) == 0, "Changes of the quote")
+    quote = codes(cells["flags"]) & (8 | 16) == 0
+    if "side" not in cells and {"bid", "ask"} <= {*cells.columns}:
+        return cells.with_columns(quote=quote)  # An export gives a bid or ask only as it changes.
+    cells = layout.log.skip(cells, quote, "Changes of the quote")
     if layout.columns.get("side") != layout.columns["flags"]:
         return cells
     # 32 is a buy and 64 a sell. Some brokers set both, which gives no side.
@@ -71,8 +74,8 @@ TABLE = Vendor("table")
 _METATRADER = Vendor(
     "MetaTrader ticks",
     "The TICK_FLAG constants of the MetaTrader5 package",
-    matches=lambda h: h.has("timemsc flags last"),
-    columns={"time": "timemsc", "flags": "flags"},
+    matches=lambda h: h.has("timemsc flags last") or h.has("date time bid ask flags last"),
+    columns={"time": "timemsc", "flags": "flags", "size": "volumereal"},
     trades=_metatrader_trades,
 )
 _LETTERS = {"side": "m", "time": "T", "size": "q", "price": "p", "symbol": "s"}  # of its streams
@@ -186,12 +189,15 @@ VENDORS = [
         trades=_b3_trades,
     ),
     taq.TRADES,
+    taq.SOME_BEST_QUOTES,
     taq.BEST_QUOTES,
     taq.QUOTES,
     Vendor(
         "Bloomberg ticks",
         "The fields of the API's IntradayTickRequest",
-        matches=lambda h: h.has("type value size") and "price" not in h.usual and "kind" in h.usual,
+        matches=lambda h: (
+            h.has("value") and {"price", "kind", "size"} & {*h.usual} == {"kind", "size"}
+        ),
         columns={"price": "value", "time": "times"},
     ),
     replace(

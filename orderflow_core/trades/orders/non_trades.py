@@ -7,11 +7,10 @@ from scipy import special
 
 from .._messages import Log, count
 from ..files.sheets import UNUSED
-from ..layouts.flags import FEW, names_a_flag, other_events, report_events
+from ..layouts.flags import FEW, TRADED, names_a_flag, other_events, report_events
 from ..layouts.names import TRADE_WORDS, key
 from ..layouts.sides import is_side
 
-_TRADED = r"trade|exec|fill|deal|match"
 _EVENT = r"action|event(type)?|(msg|message|exec|record|update)type"
 _TRADE_CODES = {"t", "e", "f", *TRADE_WORDS}  # Of Databento, ITCH and FIX.
 
@@ -57,7 +56,7 @@ def _without_prices(cells: pl.Series, table: pl.DataFrame) -> tuple[list[str], b
         have, lack = ({*cells.filter(rows).unique()} for rows in (has, ~has))
         if have & lack or not (is_price or 2 * column.n_unique() >= has.sum()):
             continue
-        sure = column.name[0] != UNUSED or bool(re.search(_TRADED, key(column.name)))
+        sure = column.name[0] != UNUSED or bool(re.search(TRADED, key(column.name)))
         if sure or 2 * has.sum() < len(has):
             return sorted(lack), sure
     return [], False
