@@ -18,6 +18,7 @@ _READ_OPTIONS = {
     "buy": ("VALUE", "the value in the side column that means that the aggressor bought"),
     "symbol": ("NAME", "the instrument to keep, if there are several"),
     "infer": ("RULE", "infer the signs from prices: lee-ready or tick"),
+    "quote_delay": ("TIME", "add this to the quotes' times, as in 1ms or --quote-delay=-2s"),
     "encoding": ("NAME", "the text encoding, such as cp1251"),
     "separator": ("CHAR", "the character between fields, or 'tab'"),
     "decimal": ("CHAR", "the decimal mark: '.' or ','"),

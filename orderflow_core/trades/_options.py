@@ -48,6 +48,7 @@ class Options:
     date_order: str | None = None
     time_unit: str | None = None
     of_quotes: bool = False  # the table holds quotes, not trades
+    has_quotes: bool = False  # it holds trades, whose quotes are in another table
     alone: bool = True  # no other table has to agree with this one
     every_symbol: bool = False  # keep the column of symbols, and all their rows
 
@@ -88,7 +89,7 @@ class Options:
     def beside_quotes(self) -> "Options":
         """For trades whose bids and asks come from another table."""
         own = {role: name for role, name in self.columns.items() if role not in ("bid", "ask")}
-        return replace(self, columns=own)
+        return replace(self, columns=own, has_quotes=True)
 
     def for_quotes(self, symbols: list[str]) -> "Options":
         """For that table. Numbers of columns describe the trades, but for the bid and the ask."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ._messages import Log, blame, flag
+from ._messages import Log, blame, flag, show
 from ._options import Options
 from .files.sheets import Clues
 from .files.sources import Source, sheets
@@ -16,7 +16,7 @@ from .layouts.vendors import shape
 from .orders.content import checked
 from .orders.inferring import quoted, signed
 from .orders.joining import join
-from .orders.merging import check_merging, merge_close, to_orders
+from .orders.merging import check_merging, merge_close, nanoseconds, to_orders
 from .orders.result import Trades, finish, has_our_columns
 from .orders.sorting import tidy
 
@@ -33,6 +33,7 @@ def read(
     symbol: str | None = None,
     infer: str | None = None,
     quotes: Source | None = None,
+    quote_delay: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
@@ -78,6 +79,9 @@ def read(
     quotes : path, list of paths, or frame, optional
         Times, bids and asks for ``"lee-ready"``, unless the trades come with their own. If they
         are from several venues, the best that stand are used.
+    quote_delay : str, optional
+        A time in s, ms, us or ns that is added to the times in `quotes`, such as ``"1ms"``. It is
+        negative if the quotes are stamped too late.
     encoding : str, optional
         The encoding of text, such as ``"cp1251"``.
     separator : str, optional
@@ -127,6 +131,7 @@ class Reading:
         merge: bool,
         merge_within: str | None,
         quotes: Source | None,
+        quote_delay: str | None,
         **given: Any,
     ) -> None:
         if not isinstance(merge, bool):
@@ -137,6 +142,9 @@ class Reading:
             raise ValueError(
                 f"{flag('quotes')} is used only with {flag('infer')} set to 'lee-ready'"
             )
+        if quote_delay is not None and quotes is None:
+            raise ValueError(f"{flag('quote_delay')} is used only with {flag('quotes')}")
+        self.delay = 0 if quote_delay is None else nanoseconds(quote_delay, "quote_delay", "[-+]?")
         if options.buy is not None and options.infer is not None:
             raise ValueError(f"give {flag('buy')} or {flag('infer')}, not both")
         self.source, self.quotes, self.merge, self.merge_within = (
@@ -160,17 +168,20 @@ class Reading:
         whole = _joined(parts, self.options, log)
         with blame(whole.name):
             whole = replace(whole, table=checked(whole, log))
-        fills = whole.table
+        fills, explained = whole.table, False
         if self.quotes is not None:
             aside = Log(given=log.given)  # What is dropped from the quotes is not a fill.
             quotes = self.quote_parts(whole.symbols, aside) if quotes is None else quotes
             standing = _joined(quotes, self.options.for_quotes(whole.symbols), aside)
             log.notes += [note for note in aside.notes if note not in log.notes]
             log.tallies["Quotes of other symbols skipped"] += aside.dropped["another symbol"]
-            fills = quoted(whole, standing, log)
+            venue = self.options.columns.get("venue")
+            if venue and "venue" not in fills and "venue" not in standing.table:
+                raise ValueError(f"neither the trades nor the quotes have a column {show(venue)}")
+            fills, explained = quoted(whole, standing, self.delay, log)
         with blame(whole.name):
-            fills = signed(fills, self.options.infer, log)
-            orders = to_orders(fills, self.merge, log)
+            fills = signed(fills, self.options.infer, explained, log)
+            orders = to_orders(fills, self.merge, log, self.quotes is not None)
             if whole.ours and orders.height < fills.height:
                 log.note(
                     "Warning: this looks like the table of an earlier read, whose rows are market "

@@ -49,7 +49,9 @@ def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
         _point_to_a_side(free(), columns.get("size"), sheet, log)
     columns = _needed(columns, names, options)
     # What a vendor's other columns hold is known, if it has no names for them.
-    unused = [] if (vendor.positions and not any(names)) or options.of_quotes else free()
+    unused = [] if vendor.positions and not any(names) else free()
+    if options.of_quotes and {"venue", "last_venue"} & {*columns, *asked}:
+        unused = []  # Those of quotes are only searched for a venue.
     _describe(names, columns, {*unused, *spared}, options, log)
     if vendor.doubt:
         log.note(vendor.doubt)
@@ -74,7 +76,7 @@ def _describe(
     used = (f"{role} from {label(names, columns[role])}" for role in ROLES if role in columns)
     log.note(f"{'Quotes' if options.of_quotes else 'Fills'} take their {', '.join(used)}.")
     if left := [names[at] or at + 1 for at in sorted(others - {*columns.values()})]:
-        log.note(f"Columns not used: {show_all(left, 30)}.")
+        log.note(f"Columns{' of the quotes' * options.of_quotes} not used: {show_all(left, 30)}.")
 
 
 def _asked(names: Sequence[str], options: Options) -> tuple[dict[str, int | None], set[int]]:
@@ -82,7 +84,10 @@ def _asked(names: Sequence[str], options: Options) -> tuple[dict[str, int | None
     asked: dict[str, int | None] = {}
     spared = set()
     for role, name in options.columns.items():
-        if name and options.of_quotes and role not in ("bid", "ask") and find(name, names) is None:
+        # With two tables, a name may be meant for the other one.
+        shared = options.of_quotes and role not in ("bid", "ask")
+        shared |= options.has_quotes and role == "venue"
+        if name and shared and find(name, names) is None:
             continue
         several = role in ("order", "trader", "ignore") and name not in names
         parts = name.split("|", -1 if role == "ignore" else 1) if several else [name]

@@ -4,14 +4,18 @@ import polars as pl
 
 from .._messages import Log, flag
 from ..layouts.fills import Part
-from .doubts import check_clock, check_quotes
+from ..layouts.times import SECOND
+from .doubts import check_clock, check_quotes, check_stamps, check_venues
 from .joining import clock_of
 from .quotes import best_quotes, with_dates, with_quotes
 from .rules import quote_rule, tick_rule
 
 
-def quoted(trades: Part, source: Part, log: Log) -> pl.DataFrame:
-    """The fills, each with the quote that stood before it."""
+def quoted(trades: Part, source: Part, delay: int, log: Log) -> tuple[pl.DataFrame, bool]:
+    """The fills with the quotes before them, and whether a warning names a fault in those.
+
+    The `delay`, in nanoseconds, is added to the quotes' times.
+    """
     fills, quotes, clock = trades.table, source.table, clock_of(trades.table)
     if clock == "dates" and trades.utc != source.utc:
         log.note(
@@ -27,10 +31,19 @@ def quoted(trades: Part, source: Part, log: Log) -> pl.DataFrame:
         fills, quotes = (t.drop("day", strict=False) for t in (fills, quotes))
     if fills["time"].dtype != quotes["time"].dtype:
         fills, quotes = (t.cast({"time": pl.Float64}) for t in (fills, quotes))
-    standing = best_quotes(with_dates(quotes), log)
+    coarse = check_stamps(fills, quotes, log)
+    if delay:
+        if not quotes["time"].dtype.is_temporal():
+            raise ValueError(
+                f"{flag('quote_delay')} needs the times' unit; give it with {flag('time_unit')}"
+            )
+        quotes = quotes.with_columns(pl.col("time") + pl.duration(nanoseconds=delay))
+        log.note(f"The quotes' times are moved by {delay / SECOND:+g} s, as asked.")
+    quotes = with_dates(quotes)
+    standing = best_quotes(quotes, log)
     fills = with_quotes(with_dates(fills), standing)
-    check_clock(fills, standing, log)
-    return fills
+    faults = check_venues(fills, quotes, log), check_clock(fills, standing, delay, coarse, log)
+    return fills, coarse or any(faults)
 
 
 def _calendar(table: pl.DataFrame) -> int | str:
@@ -40,7 +53,9 @@ def _calendar(table: pl.DataFrame) -> int | str:
     return "dates" if table["day"].dtype == pl.Date else table["day"].n_unique()
 
 
-def _inferred(fills: pl.DataFrame, rule: str, log: Log) -> pl.Series:
+def _inferred(fills: pl.DataFrame, rule: str, explained: bool, log: Log) -> pl.DataFrame:
+    if not (fills["price"] < 0).any():  # Only a spread between two contracts trades at zero.
+        fills = log.drop(fills, fills["price"].eq_missing(0), "price of zero")
     ticks = tick_rule(fills)
     bias = (
         "signs are inferred by the tick rule, which gets many wrong and biases the "
@@ -48,10 +63,10 @@ def _inferred(fills: pl.DataFrame, rule: str, log: Log) -> pl.Series:
     )
     if rule == "tick":
         log.note(f"Warning: {bias}. Prefer true sides, or Lee-Ready with quotes.")
-        return ticks
+        return fills.with_columns(ticks)
     if "bid" not in fills or "ask" not in fills:
         raise ValueError(f"'lee-ready' needs {flag('quotes')}, or bids and asks among the trades")
-    check_quotes(fills, log)
+    fills = check_quotes(fills, explained, log)
     by_quote = quote_rule(fills)
     log.note(
         f"Signs are inferred by Lee-Ready, so some are wrong: {by_quote.count():,} from the "
@@ -59,13 +74,13 @@ def _inferred(fills: pl.DataFrame, rule: str, log: Log) -> pl.Series:
     )
     if by_quote.null_count() > by_quote.count():
         log.note(f"Warning: most {bias}. Check that the quotes cover the trades.")
-    return by_quote.fill_null(ticks)
+    return fills.with_columns(by_quote.fill_null(ticks))
 
 
-def signed(fills: pl.DataFrame, rule: str | None, log: Log) -> pl.DataFrame:
-    """The fills that have a sign, given or inferred."""
+def signed(fills: pl.DataFrame, rule: str | None, explained: bool, log: Log) -> pl.DataFrame:
+    """The fills that have a sign, given or inferred. See `check_quotes` for `explained`."""
     if rule is not None:
-        fills = fills.with_columns(_inferred(fills, rule, log))
+        fills = _inferred(fills, rule, explained, log)
     reason = "no earlier price to infer a side from" if rule else "side unknown"
     fills = log.drop(fills, fills["sign"].is_null(), reason)
     if fills.is_empty():

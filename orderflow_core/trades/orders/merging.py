@@ -30,12 +30,12 @@ def merge_fills(table: pl.DataFrame) -> pl.DataFrame:
     return _collapse(table, table.select(differs).to_series())
 
 
-def nanoseconds(gap: str) -> int:
-    """The length of a gap such as "100us"."""
+def nanoseconds(gap: str, option: str = "merge_within", sign: str = "") -> int:
+    """The length of an option's gap, such as "100us". `sign` is a pattern for what may lead it."""
     text = gap.strip().lower().replace("µ", "u").replace("μ", "u") if isinstance(gap, str) else ""
-    if not (found := re.fullmatch(r"(\d{1,9}(?:\.\d*)?|\.\d+) ?([mun]?s)", text)):
+    if not (found := re.fullmatch(rf"({sign}(?:\d{{1,9}}(?:\.\d*)?|\.\d+)) ?([mun]?s)", text)):
         raise ValueError(
-            f"{flag('merge_within')} must be text with a number and one of the units s, ms, us or "
+            f"{flag(option)} must be text with a number and one of the units s, ms, us or "
             f"ns, such as '100us', not {show(gap)}"
         )
     return int(Decimal(found[1]) * UNITS[found[2]])
@@ -67,7 +67,7 @@ def follows_within(table: pl.DataFrame, gap: str) -> pl.Series:
     table = table.with_columns(table["time"].dt.cast_time_unit("ns"))
     if _obstacle(table):
         raise ValueError("the stamps are dates with no times of day")
-    if most < SECOND and table.height >= _MANY and _multiples_of(SECOND, table["time"]):
+    if most < SECOND and table.height >= _MANY and multiples_of(SECOND, table["time"]):
         raise ValueError("the stamps are whole seconds, which cannot show a shorter gap")
     keys = pl.col("^(sign|trader|venue|day)$")
     soon = pl.col("time").to_physical().diff().is_between(0, most).fill_null(False)
@@ -139,7 +139,7 @@ def _one_stamp_a_day(table: pl.DataFrame) -> bool:
     return serials and 10 * time.n_unique() <= len(time)
 
 
-def _multiples_of(step: int, time: pl.Series) -> bool:
+def multiples_of(step: int, time: pl.Series) -> bool:
     stamps = time.to_physical()
     return time.dtype.is_temporal() and all((s % step == 0).all() for s in (stamps[:100], stamps))
 
@@ -147,7 +147,7 @@ def _multiples_of(step: int, time: pl.Series) -> bool:
 def _obstacle(table: pl.DataFrame) -> str:
     """Why the stamps cannot tell market orders apart, if they cannot."""
     if "time" not in table or (
-        table["time"].dtype == DATETIME and _multiples_of(DAY, table["time"])
+        table["time"].dtype == DATETIME and multiples_of(DAY, table["time"])
     ):
         return f"No times of day were found, so nothing can be merged: {_INFLATED}."
     if table.height < _MANY or not all(map(_one_stamp_a_day, (table.head(10**4), table))):
@@ -159,8 +159,11 @@ def _obstacle(table: pl.DataFrame) -> str:
     )
 
 
-def to_orders(table: pl.DataFrame, merge: bool, log: Log) -> pl.DataFrame:
-    """Merge fills if that is wanted and the stamps allow it, and say what was done."""
+def to_orders(table: pl.DataFrame, merge: bool, log: Log, quoted: bool = False) -> pl.DataFrame:
+    """Merge fills if that is wanted and the stamps allow it, and say what was done.
+
+    Fills that are `quoted` from another table have had their warning about whole seconds.
+    """
     if not merge:
         log.note(f"Fills are not merged, as asked: {_INFLATED}.")
         return table
@@ -181,7 +184,7 @@ def to_orders(table: pl.DataFrame, merge: bool, log: Log) -> pl.DataFrame:
             "share one, so merging has joined separate ones, and the signs now tend to "
             "alternate. Use merge=False (--no-merge)."
         )
-    elif _multiples_of(SECOND, table["time"]):
+    elif not quoted and multiples_of(SECOND, table["time"]):
         log.note(
             "Warning: the stamps are whole seconds, so merging may join separate market orders; "
             "compare with merge=False (--no-merge)."
