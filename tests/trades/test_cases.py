@@ -20,7 +20,7 @@ EXPECTED = {
 SETTING = {"about", "beside", "options", "refusal_without_options", "refusal"}
 RESULTS = {
     *("signs", "orders", "order_count", "order_sizes", "prices"),
-    *("dropped", "span_seconds", "warning"),
+    *("dropped", "span_seconds", "last_time", "warning"),
 }
 
 
@@ -76,8 +76,10 @@ def check_results(case, fills, orders):
     if "span_seconds" in case:
         for times in (fills.table["time"], orders.table["time"]):
             assert times[-1] - times[0] == timedelta(seconds=case["span_seconds"])
+    if "last_time" in case:
+        assert fills.table["time"].dt.to_string("%F %T%.9f")[-1] == case["last_time"]
 
-    warnings = [n for n in orders.notes if n.startswith("Warning") and "tick rule" not in n]
+    warnings = [n for n in orders.notes if n.startswith("Warning") and "inferred by" not in n]
     if "warning" in case:
         assert len(warnings) == 1
         assert re.search(case["warning"], warnings[0])

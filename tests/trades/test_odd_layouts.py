@@ -1,6 +1,7 @@
 """Nested fields, vendors' flags, ragged rows, and names that could raise a false alarm."""
 
 import json
+from datetime import time
 from pathlib import Path
 
 import pandas as pd
@@ -108,3 +109,46 @@ def test_a_total_does_not_hide_the_times_and_become_a_fill(file):
 def test_a_bad_date_is_given_its_own_line(file):
     with pytest.raises(ValueError, match="line 5, column 'date'"):
         read(file("date,time,side\n" + "2024-03-01,9:30:00,B\n" * 3 + "2024-03-41,9:30:00,B\n"))
+
+
+@pytest.mark.parametrize(
+    ("numbers", "unit", "last"),
+    [
+        ([93001, 93059], "s", "09:30:59"),  # too large for seconds since midnight
+        ([93001500, 100000250], "ms", "10:00:00.25"),
+        (range(80001, 81501, 100), "s", "08:14:01"),  # fifteen different minutes
+        (range(80001, 81401, 100), "s", "22:35:01"),  # Fourteen may be chance.
+        ([*range(80001, 81501, 100), 81460], "s", "22:37:40"),  # No minute has a 60th second.
+    ],
+)
+def test_numbers_that_may_be_hours_minutes_and_seconds(numbers, unit, last):
+    t = read(pl.DataFrame({"time": numbers, "side": "B"}), time_unit=unit)
+    assert t.table["time"].to_physical().cast(pl.Time)[-1] == time.fromisoformat(last)
+
+
+def test_nanoseconds_since_midnight_are_not_nyses_clock():
+    fills = pl.DataFrame({"time_m": [34_227 * 10**9, 34_275 * 10**9], "tr_corr": 0, "side": "B"})
+    assert read(fills, time_unit="ns").table["time"].to_physical().cast(pl.Time)[0] == time(
+        9, 30, 27
+    )
+
+
+@pytest.mark.parametrize("values", [[True, False], [1, 0], ["Y", "N"]])
+def test_a_column_of_true_and_false_is_offered_as_the_side(values):
+    fills = pl.DataFrame({"price": [1, 2], "odd_lot": values, "seller_was_passive": values})
+    with pytest.raises(ValueError, match="'side=seller_was_passive'"):
+        read(fills)
+
+
+def test_dashes_are_no_sells_in_one_of_several_files_or_among_numbers(file):
+    good = file("side\n+\n-\n", "a.csv")
+    assert read([good, file("side,size\n-,1\n")]).signs.tolist() == [1, -1, -1]
+    with pytest.raises(ValueError, match="holds only '-'"):
+        read([good, file("side,size\n" + "-,1\n" * 21)])
+    with pytest.raises(ValueError, match="'side!=-'"):
+        read(file("side,size\n1,1\n-1,1\n-,1\n"))
+
+
+def test_a_price_of_zero_stays_where_prices_can_be_negative():
+    t = read(pl.DataFrame({"price": [1, 0, -1, 0]}), infer="tick")
+    assert t.signs.tolist() == [-1, -1, 1]

@@ -1,10 +1,13 @@
 """Signs from quotes, in a made-up market of several venues whose true signs are known."""
 
+import json
+
 import numpy as np
 import polars as pl
 import pytest
 
-from orderflow_core.trades import read
+from orderflow_core.cli import main
+from orderflow_core.trades import read, survey
 
 OPEN, SECOND = 34_200 * 10**9, 10**9
 NYSE = {
@@ -58,8 +61,8 @@ def stamped(frame, form="%-H:%M:%S%.9f"):
     return frame.with_columns(pl.col("TIME_M").cast(pl.Time).dt.to_string(form))
 
 
-def signed(fills, quotes):
-    return read(fills, quotes=quotes, infer="lee-ready")
+def signed(fills, quotes, **options):
+    return read(fills, quotes=quotes, infer="lee-ready", **options)
 
 
 def warnings_of(t):
@@ -100,6 +103,12 @@ def test_nyse(file):
     assert (t.table.select(TRUTH.columns).rows(), warnings_of(t)) == (TRUTH.rows(), "")
 
 
+def test_monthly_modes():
+    quotes = QUOTES.with_columns(MODE=pl.when(QU_COND="R").then(12).otherwise(27))
+    quotes = stamped(quotes).drop("QU_COND").rename({"ASK": "OFR", "ASKSIZ": "OFRSIZ"})
+    assert signed(stamped(FILLS), quotes).table.select(TRUTH.columns).equals(TRUTH)
+
+
 def test_a_file_of_best_quotes_is_not_taken_for_each_venues_own():
     best = FILLS.select(
         *("DATE", pl.col("TIME_M") - 1, "EX"),
@@ -122,6 +131,30 @@ def test_yesterdays_quote_of_a_silent_venue_does_not_stand():
     quotes = pl.DataFrame(quotes | {"bid": [12, 10], "ask": [13, 11]})
     t = signed(pl.DataFrame({"date": [20240306], "time": ["9:01"], "price": [11]}), quotes)
     assert t.table.select(TRUTH.columns).rows() == [(1, 10, 11)]
+
+
+@pytest.mark.parametrize("form", ["apart", "venues", "among the fills"])
+@pytest.mark.parametrize("today", [[], [(10.0, None)]], ids=["no quote", "only a bid"])
+def test_yesterdays_quote_does_not_sign_todays_fill(form, today):
+    """It would make the last fill a sell, whereas the price has risen."""
+    rows = [("05 09:00:00.5", None, 12.0, 13.0), ("05 09:01:00.5", 13.0, None, None)]
+    rows += [("06 09:00:00.5", None, *quote) for quote in today]
+    rows += [("06 09:01:00.5", 10.0, None, None), ("06 09:02:00.5", 11.0, None, None)]
+    rows = pl.DataFrame(rows, ["time", "price", "bid", "ask"], orient="row")
+    rows = rows.with_columns(time="2024-03-" + pl.col("time"))
+    fills, quotes = rows.drop_nulls("price").drop("bid", "ask"), rows.drop_nulls("bid")
+    if form == "among the fills":
+        t = read(rows, infer="lee-ready")
+    else:
+        t = signed(fills, quotes.with_columns(venue=pl.lit("N")) if form == "venues" else quotes)
+    assert t.table.select("sign", "ask")[[0, -1]].rows() == [(1, 13), (1, None)]
+
+
+@pytest.mark.parametrize(("ask", "expected"), [(11, (-1, 11, 11)), (10.9, (1, 8, 12))])
+def test_a_locked_quote_stands_and_a_crossed_one_does_not(ask, expected):
+    quotes = {"time": ["9:00", "9:01"], "venue": ["N", "P"], "bid": [8, 11], "ask": [12.0, ask]}
+    t = signed(pl.DataFrame({"time": ["9:02"], "price": [10.5]}), pl.DataFrame(quotes))
+    assert t.table.select(TRUTH.columns).rows() == [expected]
 
 
 @pytest.mark.parametrize(
@@ -147,6 +180,124 @@ def test_a_clock_that_is_off_is_found(late):
     words = warnings_of(signed(stamped(FILLS), stamped(quotes))).partition("about ")[2].split()
     assert float(words[0]) == pytest.approx(abs(late), rel=0.02)
     assert words[2] == ("earlier," if late > 0 else "later,")
+
+
+@pytest.mark.parametrize("given", [None, "-1s", "300 ms"])
+@pytest.mark.parametrize("late", [5, -2.2])
+def test_the_advised_delay_mends_the_clock(advised, late, given):
+    fills, quotes, truth = tosses(3000)
+    quotes = quotes.with_columns(pl.col("time") + pl.duration(milliseconds=int(1000 * late)))
+    options = advised(warnings_of(signed(fills, quotes, quote_delay=given)), {})
+    t = signed(fills, quotes, **options)
+    assert (t.signs.tolist(), warnings_of(t)) == (truth.tolist(), "")
+
+
+def test_a_delay_in_a_survey_and_on_the_command_line(file, capsys):
+    late = QUOTES.with_columns(pl.col("TIME_M") + 5 * SECOND)
+    fills, quotes = file(stamped(FILLS).write_csv()), file(stamped(late).write_csv(), "q.csv")
+    buys = (TRUTH["sign"] > 0).sum()
+    assert signed(fills, quotes).buys != buys
+    for by in ("symbol", "day"):
+        rows = survey(fills, by, infer="lee-ready", quotes=quotes, quote_delay="-5s")
+        assert rows["buys"].sum() == buys
+    flags = ["--json", "--infer=lee-ready", f"--quotes={quotes}", "--quote-delay=-5s"]
+    assert main(["analyze", str(fills), *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["buys"] == buys
+
+
+def test_a_delay_that_cannot_be_used():
+    table = pl.DataFrame({"time": [1, 2], "price": 10, "bid": 9, "ask": 10})
+    with pytest.raises(ValueError, match=r"quote_delay.* only with quotes"):
+        read(table, infer="lee-ready", quote_delay="1ms")
+    with pytest.raises(ValueError, match=r"quote_delay.* one of the units"):
+        signed(table, table, quote_delay=1)
+    with pytest.raises(ValueError, match=r"quote_delay.* give it with time_unit"):
+        signed(table, table, quote_delay="1ms")
+
+
+@pytest.mark.parametrize("codes", [None, {venue: i for i, venue in enumerate("NPTZK")}])
+def test_a_venue_is_found_under_any_name(advised, codes):
+    venue = pl.col("EX") if codes is None else pl.col("EX").replace_strict(codes)
+    quotes = stamped(QUOTES).with_columns(lot=pl.int_range(pl.len()) % 2, src=venue).drop("EX")
+    options = advised(warnings_of(signed(stamped(FILLS), quotes)), {})
+    assert options == {"columns": "venue=src"}
+    t = signed(stamped(FILLS), quotes, **options)
+    assert (t.table.select(TRUTH.columns).rows(), warnings_of(t)) == (TRUTH.rows(), "")
+
+
+def tosses(count=20_000, moves=0.3):
+    """Coin tosses, 2,000 to a day. Each meets a quote of its own, two cents wide."""
+    rng, step = np.random.default_rng(0), np.arange(count)
+    seconds = 86_400 * (19_800 + step // 2000) + 36_000 + 2 * (step % 2000) + rng.random(count)
+    time = pl.Series((seconds * SECOND).astype(int)).cast(pl.Datetime("ns"))
+    mid = 5000 + rng.choice([-1, 0, 1], count, p=[moves / 2, 1 - moves, moves / 2]).cumsum()
+    signs = rng.choice([-1, 1], count)
+    quotes = pl.DataFrame({"time": time, "bid": (mid - 1) / 100, "ask": (mid + 1) / 100})
+    quotes = quotes.with_columns(pl.col("time") - pl.duration(milliseconds=400))
+    return pl.DataFrame({"time": time, "price": (mid + signs) / 100}), quotes, signs
+
+
+OF_DAY = pl.int_range(pl.len()) % 2000
+
+
+@pytest.mark.parametrize("start", [1900, 700], ids=["at the end", "in a gap"])
+@pytest.mark.parametrize("form", ["missing", "repeated", "beside the fills"])
+def test_quotes_that_stop_make_no_memory(start, form):
+    fills, quotes, truth = tosses()
+    gone = OF_DAY.is_between(start, start + 99)
+    frozen = quotes.with_columns(pl.when(~gone).then(pl.col("bid", "ask")).forward_fill())
+    if form == "beside the fills":
+        t = read(fills.hstack(frozen.drop("time")), infer="lee-ready")
+    else:
+        t = signed(fills, quotes.filter(~gone) if form == "missing" else frozen)
+    assert t.table.filter(gone)["bid"].count() == 0
+    kept = t.table["bid"].is_not_null().to_numpy()
+    assert kept.mean() > 0.94
+    assert (t.signs == truth)[kept].all()
+    assert f"quotes stop, or have gaps: {(~kept).sum():,} of the 20,000" in warnings_of(t)
+    # The standard error of a mean of 40 autocorrelations of coin tosses.
+    error = (40 * len(truth)) ** -0.5
+    assert abs(np.mean([np.mean(t.signs[k:] * t.signs[:-k]) for k in range(10, 50)])) < 3 * error
+
+
+def test_a_quiet_stocks_old_quote_is_good_in_spite_of_some_stray_prices():
+    fills, quotes, truth = tosses(moves=0)
+    stray = (np.arange(len(truth)) % 10 == 0) * truth / 100
+    t = signed(fills.with_columns(pl.col("price") + stray), quotes.filter(OF_DAY == 0))
+    assert (t.signs.tolist(), t.table["bid"].null_count()) == (truth.tolist(), 0)
+    assert warnings_of(t) == ""
+
+
+@pytest.mark.parametrize(
+    ("strays", "seconds", "stopped"), [(14, 14, False), (15, 6, True), (15, 5, False)]
+)
+def test_a_stop_takes_fifteen_strays_in_over_five_seconds(strays, seconds, stopped):
+    time = [*range(1, 41), *sorted(50 + i % seconds + i / 100 for i in range(strays))]
+    fills = pl.DataFrame({"time": np.array(time) + 0.1, "price": [9, 10] * 20 + [12] * strays})
+    t = signed(fills, pl.DataFrame({"time": [0.5], "bid": 9, "ask": 10}), time_unit="s")
+    assert ("quotes stop" in warnings_of(t)) == stopped
+
+
+@pytest.mark.parametrize("fault", ["a venue stops", "the last quote is wide"])
+def test_stretches_of_wrong_quotes_get_a_warning(fault):
+    fills, quotes, _ = tosses(moves=1)
+    early = quotes.filter(OF_DAY < 1800)
+    if fault == "a venue stops":
+        quotes = pl.concat([quotes.with_columns(ex=1), early.with_columns(ex=2)]).sort("time")
+    else:
+        last = (pl.int_range(pl.len()) % 1800 == 1799).cast(int)
+        quotes = early.with_columns(pl.col("bid") - last, pl.col("ask") + last)
+    assert "the quotes are not the market's" in warnings_of(signed(fills, quotes))
+
+
+@pytest.mark.parametrize("cut", ["t", "q", "tq"])
+def test_whole_seconds_get_one_warning_and_no_advice(cut):
+    whole = pl.col("TIME_M") // SECOND * SECOND
+    frames = {"t": FILLS, "q": QUOTES}
+    t = signed(*(stamped(f.with_columns(whole) if k in cut else f) for k, f in frames.items()))
+    assert "whole seconds, so a fill may be signed from a quote that had" in warnings_of(t)
+    assert "quote_delay" not in warnings_of(t)
+    assert "compare with merge=False" not in warnings_of(t)
 
 
 def on_a_ladder(prices, late=()):

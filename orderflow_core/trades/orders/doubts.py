@@ -16,6 +16,7 @@ OTHER_SCALE = 5  # Prices that differ from their quotes by over this factor are 
 HARDLY_ANY = 0.1  # Warn if under this share of the fills is at the bid or the ask.
 CLEAR_GAIN = 0.02  # Another clock or venue must bring this share of the fills to the bid or ask.
 STRAYS = 15  # A quote has stopped if this many fills lie outside it, of three times as many.
+FEW_BURSTS = 5  # They must fall in more seconds than this, since a burst can outrun live quotes.
 # A stretch of this many fills has wrong quotes if over this share lies outside them, or if the
 # share at the bid or the ask is this many times smaller than in the whole file.
 STRETCH, OFTEN_OUTSIDE, FAR_FEWER = 100, 0.35, 4
@@ -104,9 +105,9 @@ def _starting(fills: pl.DataFrame) -> str:
 def _stopped(fills: pl.DataFrame) -> pl.Series:
     """The numbers of the quotes that stand still while fill after fill lies outside them."""
     suspects = fills.filter(pl.col("outside").sum().over("quote") >= STRAYS)
-    if "time" in fills and fills["time"].dtype.is_temporal():  # A burst can outrun live quotes.
-        times = pl.col("time").to_physical().filter("outside")
-        suspects = suspects.filter((times.max() - times.min()).over("quote") > SECOND)
+    if "time" in fills and fills["time"].dtype.is_temporal():
+        seconds = (pl.col("time").to_physical() // SECOND).filter("outside").n_unique()
+        suspects = suspects.filter(seconds.over("quote") > FEW_BURSTS)
     strays = pl.col("outside").cast(pl.Int32).rolling_sum(3 * STRAYS, min_samples=1)
     return suspects.filter(strays.over("quote") >= STRAYS)["quote"].unique()
 
