@@ -26,7 +26,8 @@ _SAMPLE = 2000  # Fills on which each shift is tried.
 # In seconds: delays from a millisecond to a quarter of an hour, and the offsets of time zones.
 _SHIFTS = np.concatenate([np.geomspace(1e-3, 900, 180), 1800 * np.arange(1, 29)])
 
-Floats, Flags = NDArray[np.float64], NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 
 def _at_quote(price: Floats, bid: Floats, ask: Floats) -> Flags:
@@ -121,7 +122,7 @@ def _check_stretches(fills: pl.DataFrame, log: Log) -> None:
     # A stretch is marked at its last fill, so carry each mark back over the whole stretch.
     within = bad.fill_null(False).cast(pl.Int8).reverse().rolling_max(STRETCH, min_samples=1)
     doubted = fills.filter(within.reverse() > 0)
-    if _matters(doubted.height, fills.height):
+    if _matters(doubted.filter(~pl.col("at")).height, fills.height):
         log.note(
             f"Warning: for {doubted.height / fills.height:.1%} of the fills the quotes are not "
             f"the market's{_starting(doubted)}: many fills lie outside them, or few are at the bid "
