@@ -348,7 +348,7 @@ def test_lee_ready_with_quotes_between_the_trades(file, header, step):
 
 def test_lee_ready_doubts_its_quotes():
     def signed(bid, ask, time="2024-03-01 09:00"):
-        times = [f"2024-03-01 09:3{i}" for i in range(3)]
+        times = [f"2024-03-01 09:3{i}:00.5" for i in range(3)]
         trades = pl.DataFrame({"time": times, "price": [10.0, 10.02, 10.0]})
         quotes = pl.DataFrame({"time": [time], "bid": [bid], "ask": [ask]})
         return read(trades, infer="lee-ready", quotes=quotes)
