@@ -18,7 +18,7 @@ def render(figure: Figure) -> Image.Image:
     image = Image.frombytes("RGBA", size, pixels).convert("RGB")
     image = image.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     palette = np.reshape(image.getpalette() or [], (-1, 3))
-    palette[palette.min(axis=1) >= 252] = 255  # It averages the paper with the palest edges.
+    palette[palette.min(axis=1) >= 252] = 255  # Quantising dulls the white, so restore it.
     image.putpalette(palette.ravel().tolist())
     return image
 

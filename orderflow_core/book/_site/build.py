@@ -20,7 +20,7 @@ def build(folder: Path, strict: bool = False) -> Path:
     """Run the chapters and return the first page. If `strict`, a failed check stops it."""
     _check_tools()
     site_address()
-    from .._export import toc  # It needs the tools.
+    from .._export import toc  # Only now are its libraries known to be installed.
 
     folder = folder.resolve()
     run = "from jupyter_book.cli.main import main; main()"

@@ -102,7 +102,7 @@ def live_market(
 def _sliders(view: str, alpha: float, n: int, speed: int) -> str:
     sliders = [_slider("alpha", "α", alpha, min=min(alpha, 1.1), max=max(alpha, 2.5), step=0.01)]
     if view == "pool":
-        # Given no minimum, a browser starts at 0 and counts steps from the value, which it keeps.
+        # With no minimum, a slider's steps are counted from its value, which is then not rounded.
         sliders.append(_slider("load", "Load", round(1 - 1 / n, 4), max=1.1, step=0.01))
     else:
         sliders.append(_slider("n", "N", n, min=1, max=max(n, 50)))

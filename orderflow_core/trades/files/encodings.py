@@ -83,7 +83,7 @@ def _mended(path: Path) -> Iterator[str]:
         while data := rest + file.read(_BLOCK):
             valid, used = codecs.utf_8_decode(data, "ignore", data == rest)
             block, rest = data[:used], data[used:]
-            if valid.isascii():  # None of it is UTF-8, so it can go at once.
+            if valid.isascii():  # No accents are in UTF-8, so recode it whole.
                 yield block.decode("cp1252", "backslashreplace")
             else:
                 yield re.sub("[\udc80-\udcff]+", legacy, block.decode(errors="surrogateescape"))

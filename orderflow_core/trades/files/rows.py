@@ -106,7 +106,7 @@ class Rows:
         whole = lines.select(line.str.count_matches(self.separator, literal=True) >= width - 1)
         try:
             found = whole.collect().to_series()
-        except pl.exceptions.PolarsError:  # A line holds the null that was to keep it in one piece.
+        except pl.exceptions.PolarsError:  # Our stand-in separator, NUL, occurs in a line.
             return False
         return len(found) == len(blank) and (found | blank).all()
 

@@ -15,7 +15,7 @@ TOO_WIDE = (
     f"the table is over the limit of {MOST_COLUMNS:,} columns; keep those that describe the trades"
 )
 _FLATTEN = "if the trades are inside lists, read the frame that pandas.json_normalize makes of them"
-UNUSED = "?"  # Begins the role of a column that is loaded only to be checked.
+UNUSED = "?"  # The prefix of a column that has no role, and is loaded only to be checked.
 
 
 @dataclass(frozen=True)

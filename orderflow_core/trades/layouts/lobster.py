@@ -11,7 +11,7 @@ from .vendor import NUMBER, Header, Layout, Vendor, codes
 
 _SECONDS = r"(\d{1,5}|\d\d[.,\s]\d{3})([.,]\d+)?([eE]\+?0*[0-4])?"
 _WHOLE, _EVENT = r"([.,]0*)?(e\+?0+)?", "eventtype type event"
-# The chance that this many true sides all agree is negligible, even with long memory.
+# If this many fills all have one side, that side is a placeholder and not the true one.
 _MANY_HIDDEN = 20
 
 

@@ -48,7 +48,7 @@ def recognise(name: str, sheet: Sheet, options: Options, log: Log) -> Layout:
     if "side" not in columns and not (options.infer or options.of_quotes):
         _point_to_a_side(free(), columns.get("size"), sheet, log)
     columns = _needed(columns, names, options)
-    # What a vendor's other columns hold is known, if it has no names for them.
+    # A layout with no header has fixed columns, so the unused ones need no checks.
     unused = [] if vendor.positions and not any(names) else free()
     if options.of_quotes and {"venue", "last_venue"} & {*columns, *asked}:
         unused = []  # Those of quotes are only searched for a venue.
@@ -194,7 +194,7 @@ def _guess(sheet: Sheet, options: Options) -> tuple[Vendor, Mapping[str, int], s
     elif options.format == "table" or (found == "signs" and names[1:]):
         matching = []
     elif found in by_option and (not any(keys) or (len(keys) == 1 and not header.usual)):
-        # Columns given by number describe some other layout.
+        # If the user numbers the columns, the file is not in one of our layouts.
         if found == "signs" or "side" not in options.columns:
             return by_option[found]
         matching = []

@@ -66,9 +66,9 @@ def signs(
     distinct = (
         cells.unique().sort() if cells.dtype.is_integer() else cells.unique(maintain_order=True)
     )
-    if options.buy is not None and 2 < len(distinct) <= _FEW:  # The sell comes before rarer values.
+    if options.buy is not None and 2 < len(distinct) <= _FEW:  # The commonest other is the sell.
         distinct = cells.value_counts(name="rows").sort("rows", cells.name, descending=True)[:, 0]
-    # A side that has this many spellings is a wrong column, and the rest can go unexamined.
+    # A column with this many different values cannot be a side, so look at no more of them.
     spelled = {v: _spelling(v) for v in distinct.head(1000).drop_nulls()}
     values = list(dict.fromkeys(spelled.values()))
     blank = {*values} <= (_UNKNOWN - {"n"}) | {"-"}  # "n" can mean no, and so a sell.

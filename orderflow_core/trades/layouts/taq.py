@@ -94,7 +94,7 @@ BEST_QUOTES = replace(
         "time": _TIME,
         "bid": "bestbid bestbidprice",
         "ask": "bestask bestofferprice",
-        "last_venue": "ex exchange",  # It only set off the change, so this is no role "venue".
+        "last_venue": "ex exchange",  # The venue that moved the best quote. It is not the quote's.
     },
 )
 # These rows give one venue's quote and, beside it, the best of all venues.

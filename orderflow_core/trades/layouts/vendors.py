@@ -113,7 +113,7 @@ VENDORS = [
         name="Binance aggTrades",
         matches=lambda h: (
             (h.side_name == "isbuyermaker" and h.has("aggtradeid"))
-            # Until June 2024 the stream of single trades, numbered by t, had an a too.
+            # The field t numbers single trades. Before June 2024 those had the field a too.
             or ({*"apqTm"} <= {*h.names} and "t" not in h.names)
         ),
         columns=_LETTERS | {"id": "a"},

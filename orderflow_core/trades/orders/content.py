@@ -21,11 +21,12 @@ from .repeats import note_repeats, one_leg, taker_mark
 # A column tells instruments apart if prices jump this many times as far when its value changes as
 # they do while it stays. The jumps are those of the logarithm.
 APART = 10
-# They are interleaved if the value changes this often, or more than once with jumps over this.
+# Instruments are mixed if the column changes this many times, or if it changes twice or more
+# with a jump over the second number.
 MANY_SWITCHES, CLEAR_JUMP = 20, 0.01
 LARGE_JUMP = 0.2  # One instrument may follow another. A smaller jump may be just a night's news.
 _WIDEST_SPREAD = 0.7  # Between buys and sells, as when the bid is one tick and the ask two.
-# Rows are snapshots if this many come one interval after the last, and nearly all after whole ones.
+# Rows are snapshots if this many gaps equal one interval, and nearly all are multiples of it.
 MANY_INTERVALS, NEARLY_ALL = 25, 0.95
 _ENOUGH = 50_000  # This many rows show how prices move, so no more are examined.
 _INSTRUMENT = (  # Unless the name is of a quantity, such as "contracts" or "market value".

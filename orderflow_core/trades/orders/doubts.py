@@ -15,7 +15,7 @@ from .quotes import best_quotes, with_quotes
 OTHER_SCALE = 5  # Prices that differ from their quotes by over this factor are in another unit.
 HARDLY_ANY = 0.1  # Warn if under this share of the fills is at the bid or the ask.
 CLEAR_GAIN = 0.02  # Another clock or venue must bring this share of the fills to the bid or ask.
-STRAYS = 15  # A quote has stopped if this many fills lie outside it, of three times as many.
+STRAYS = 15  # A quote has stopped if this many of 45 fills in a row lie outside it.
 FEW_BURSTS = 5  # They must fall in more seconds than this, since a burst can outrun live quotes.
 # A stretch of this many fills has wrong quotes if over this share lies outside them, or if the
 # share at the bid or the ask is this many times smaller than in the whole file.

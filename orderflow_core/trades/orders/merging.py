@@ -11,7 +11,7 @@ from .._messages import Log, flag, show
 from ..layouts.times import DATETIME, DAY, SECOND, SERIALS, UNITS
 from .result import FILLS
 
-_BATCH = 2**16  # market orders
+_BATCH = 2**16  # Market orders that are added up at a time.
 _MANY = 50  # in fewer fills than this, stamps may be shared by chance
 _INFLATED = "each fill counts as a market order, which inflates short lags"
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from .._messages import Log
 
-# If fewer of the rows have both a bid and an ask, each row is an update of one side.
+# If under this share of the rows have both a bid and an ask, each row updates only one side.
 TWO_SIDED = 0.1
 
 

@@ -133,7 +133,7 @@ def _pairs_up(table: pl.DataFrame, cells: pl.Series) -> bool:
     rows = table.head(5000).select(pl.col(keys), leg=cells.head(5000)).drop_nulls("leg")
     if "id" in keys and rows["id"].is_unique().all():  # Each leg may have a number of its own.
         keys.remove("id")
-    elif {"id", "time", "price", "size"} <= {*keys}:  # Or else a stamp of its own.
+    elif {"id", "time", "price", "size"} <= {*keys}:  # Each leg may have its own stamp.
         keys.remove("time")
     if not {"id", "time"} & {*keys} or rows["leg"].n_unique() != 2:
         return False

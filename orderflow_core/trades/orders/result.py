@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from ..._util.text import legible
 from .._messages import Log, count, printable, show_all
 
 COLUMNS = ("sign", "time", "size", "price", "trader", "venue", "bid", "ask")
@@ -88,7 +89,7 @@ class Trades:
             f"{count(self.sells, 'sell')}) in {count(self.orders, 'market order')}, "
             f"from {self.source} ({self.format})"
         )
-        return "\n  ".join([summary, *self.notes])
+        return legible("\n  ".join([summary, *self.notes]))
 
 
 def taken(trades: Trades, places: pl.Series) -> Trades:
