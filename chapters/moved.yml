@@ -97,6 +97,7 @@ chapters/11-discussion:
   ex-other-rule: volatility
 
 chapters/12-direct-test:
+  not-every-trader-splits: splitters
   weights: weights
   unequal-traders: weights
   ex-whale: ex-whale
@@ -146,6 +147,9 @@ chapters/13-your-own-trades:
   ex-flip: ex-flip
   ex-drift: ex-drift
   ex-halves: ex-halves
+
+chapters/14-your-own-trades:
+  equation-14.1: verdict-method
 
 chapters/14-real-brokers:
   "": chapters/13-real-brokers
