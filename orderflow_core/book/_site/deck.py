@@ -142,9 +142,10 @@ def _figure(place: Place, page: str) -> Tag:
 
 
 def _shorten(caption: Tag, place: Place) -> Tag:
-    """Leave only the kind of figure and its chapter. Return the full caption, for the notes."""
+    """Leave only the figure's number, kind and chapter. Return the full caption, for the notes."""
     whole = _parse(f"<div><p><b>The caption in the book</b></p>{caption.decode_contents()}</div>")
-    kind = f"{caption.strong.get_text().rstrip('.,:;')} · " if caption.strong else ""
+    names = filter(None, [caption.select_one(".figure-number"), caption.strong])
+    kind = "".join(f"{name.get_text().rstrip('.,:;')} · " for name in names)
     link = f'<a href="{escape(place.page)}#{escape(place.anchor)}">{escape(place.title)}</a>'
     caption.replace_with(_parse(f"<figcaption>{escape(kind)}{link}</figcaption>"))
     return whole

@@ -1,23 +1,20 @@
 // Gives each figure two buttons: one fills the screen with it, and one saves it as a PNG.
 (() => {
   const slug = (words, most) =>
-    (words.toLowerCase().match(/[\p{L}\p{N}]+(?:\.\d+)?/gu) ?? []).slice(0, most).join("-");
+    (words.toLowerCase().replace(/(?<=\d),(?=\d{3})/g, "").replace(/^[-−](?=\d)/, "minus")
+      .match(/[\p{L}\p{N}]+(?:\.\d+)?/gu) ?? []).slice(0, most).join("-");
 
   /** What is on show: a slider's present frame, the market's two panels, or a picture. */
   const shown = (figure) =>
     [...figure.querySelectorAll("img, .market-live > svg")].filter((e) => e.getClientRects().length);
 
-  /** The chapter, the kind of figure, how its description begins, and any sliders' values. */
+  /** The figure's number, or its page if it has none, and then any sliders' values. */
   function fileName(figure) {
-    const [picture] = shown(figure);
     const page = decodeURIComponent(location.pathname).split("/").at(-1).replace(/\.html$/, "");
-    const description = picture.alt ?? picture.getAttribute("aria-label");
+    const name = /^(paper-)?figure-/.test(figure.id) ? figure.id : slug(`${page} ${figure.id}`, 8);
     const sliders = [...figure.querySelectorAll("[type=range]:not([name=speed])")].map((slider) =>
-      `${slider.getAttribute("aria-label")} ${slider.getAttribute("aria-valuetext")}`);
-    return [
-      slug(page, 8), slug(figure.querySelector("figcaption strong")?.textContent ?? "", 8),
-      slug(description.split(/[.;] /)[0], 12), slug(sliders.join(" "), 12),
-    ].filter(Boolean).join("_") + ".png";
+      `${slug(slider.getAttribute("aria-label"), 2)}-${slug(slider.getAttribute("aria-valuetext"), 3)}`);
+    return [name, ...sliders].join("_") + ".png";
   }
 
   /** An SVG as an image. That cannot see the stylesheet, so each shape takes its style along. */
@@ -70,6 +67,9 @@
       });
     }
     button("Save", () => save(figure));
+    // A market fills the screen without its caption, so it has a second button for then.
+    figure.querySelector(".market [name=enlarge]")?.after(
+      Object.assign(button("Save", () => save(figure)), { name: "save" }));
     (figure.querySelector("figcaption p") ?? figure).append(tools);
   }
 
