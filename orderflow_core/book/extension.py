@@ -18,7 +18,7 @@ from .._util.progress import BUILDING_BOOK
 from ._export.course import write_course
 from ._export.notebooks import is_notebook
 from ._measured import BOOK_FOLDER, PACKAGE, data_files
-from ._site import cells, deck, equations, moved
+from ._site import cells, deck, equations, moved, terms
 from ._site.build import STRICT, site_address
 from ._site.execute import ChapterError, run_chapters, say
 from ._widgets import market
@@ -42,12 +42,13 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-resolved", cells.join_folds)
     app.connect("doctree-resolved", _embed_pictures)
     app.connect("doctree-resolved", equations.link_equations)
+    app.connect("doctree-resolved", terms.index_terms)
     app.connect("html-page-context", _offer_notebook, priority=400)  # Before the theme's buttons.
     app.connect("html-page-context", moved.add_old_anchors)
     app.connect("build-finished", moved.write_old_pages)
     app.connect("build-finished", _write_downloads)
     app.connect("build-finished", deck.write_deck)
-    for script in ("explorer.js", *market.SCRIPTS, "figures.js"):
+    for script in ("explorer.js", *market.SCRIPTS, "figures.js", "book.js"):
         app.add_js_file(script)
     for style in ("explorer.css", "market.css", "book.css", "figures.css"):
         app.add_css_file(style)
