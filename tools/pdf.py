@@ -81,7 +81,7 @@ def join_pages(folder: Path) -> str:
     return PAGE.format(
         title=escape(config["title"]),
         author=escape(config["author"]),
-        edition=escape(first.select_one(".edition").contents[0]),
+        edition=escape(first.select_one(".edition span").get_text()),
         base=f"{site.resolve().as_uri()}/",
         styles="".join(f'<link rel="stylesheet" href="{style}">' for style in styles),
         style=STYLE,

@@ -23,14 +23,18 @@ The first installs the wheel in this folder, and fetches the libraries that it n
 handouts/ has the same chapters without the solutions to the exercises. The wheel holds the book's
 sources, with those solutions. For work that is to be marked, teacher/ has a notebook that gives
 each student a market of their own.
+
+You may copy, change and share all of it, under the licence in LICENSE.txt.
 """
 
 
 def write_course(html: Path, pages: Mapping[str, Path], site: str) -> None:
-    """Put a wheel and the zip at the top of the site, and each page's notebook by its source."""
+    """Put a wheel, the zip and the licence at the top of the site, and notebooks by the sources."""
     wheel = html / wheel_name()
     _write_zip(wheel, _wheel_files())
-    files = {"README.txt": _README.encode(), wheel.name: wheel.read_bytes()}
+    licence = (metadata.distribution("orderflow-core").read_text("licenses/LICENSE") or "").encode()
+    (html / "LICENSE.txt").write_bytes(licence)
+    files = {"README.txt": _README.encode(), "LICENSE.txt": licence, wheel.name: wheel.read_bytes()}
     for page, source in pages.items():
         target = html / "_sources" / f"{page}.ipynb"
         target.parent.mkdir(parents=True, exist_ok=True)
