@@ -25,14 +25,28 @@ document.addEventListener("DOMContentLoaded", () => {
 
   const toggleNotes = () => Reveal.configure({ showNotes: !Reveal.getConfig().showNotes });
   Reveal.addKeyBinding({ keyCode: 78, key: "N", description: "Notes on this screen" }, toggleNotes);
+  // The speaker's window holds copies of the slides. The room would not see a slider move there.
+  const isCopy = new URLSearchParams(location.search).has("receiver");
+  document.body.classList.toggle("speakers-copy", isCopy);
   for (const control of document.querySelectorAll(".slides :is(input, button)")) {
     control.dataset.preventSwipe = "";
+    control.disabled = isCopy;
   }
 
   // A slider that has the focus would take a clicker's keys for itself.
   const release = () => document.activeElement.blur();
-  addEventListener("keydown", ({ key }) => ["PageUp", "PageDown", "Escape"].includes(key) && release(), true);
+  addEventListener("keydown", ({ key, target }) => {
+    if (["PageUp", "PageDown", "Escape"].includes(key) || (key === "Enter" && target.matches("input"))) release();
+  }, true);
+  // In full screen the browser keeps Escape for itself, and this is all that the page hears of it.
+  document.addEventListener("fullscreenchange", release);
   addEventListener("pointerup", ({ target }) => target.closest(".slides") && setTimeout(release));
   // Leaving a market that fills the screen would leave the screen blank.
   Reveal.on("slidechanged", () => document.fullscreenElement?.matches(".market") && document.exitFullscreen());
+
+  // A link into this computer's folders would be of no use in a PDF that is handed out.
+  const local = [...document.querySelectorAll(".slides a")].filter((link) => link.protocol === "file:");
+  const addresses = local.map((link) => link.getAttribute("href"));
+  addEventListener("beforeprint", () => local.forEach((link) => link.removeAttribute("href")));
+  addEventListener("afterprint", () => local.forEach((link, i) => link.setAttribute("href", addresses[i])));
 });
