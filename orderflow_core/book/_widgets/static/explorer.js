@@ -5,6 +5,10 @@ document.addEventListener("DOMContentLoaded", () => {
     const sliders = explorer.querySelectorAll("input");
     // The original stays as it is, for print.
     const picture = explorer.querySelector("img").cloneNode();
+    picture.decoding = "sync"; // Or the page may be painted without it, between two frames.
+    for (const slider of sliders) {
+      slider.nextElementSibling.dataset.all = JSON.parse(slider.dataset.texts).join("\n");
+    }
 
     const show = () => {
       let frame = 0;

@@ -80,7 +80,8 @@ class FixedN {
     this.slot = Math.floor(this.draws.uniform() * this.n);
     const metaorder = this.pool[this.slot];
     const sign = metaorder.sign;
-    if (--metaorder.left === 0) {
+    this.replaced = --metaorder.left === 0;
+    if (this.replaced) {
       metaorder.sign = this.draws.sign();
       metaorder.left = this.draws.length();
     }
@@ -168,7 +169,7 @@ class PoolMarket {
   static FULL = 10000; // Above a load of 1 the pool grows for ever, so at this size it is emptied.
 
   constructor(settings) {
-    Object.assign(this, { draws: new Draws(settings), pool: [], giants: 0, steps: 0 });
+    Object.assign(this, { draws: new Draws(settings), pool: [], giants: 0, steps: 0, emptied: 0 });
     [this.signs, this.sizes, this.withGiant] = [30, PoolMarket.SHOWN, PoolMarket.SHOWN].map(
       (size) => new Recent(size));
     this.adjust(settings);
@@ -187,7 +188,9 @@ class PoolMarket {
   }
 
   step() {
-    if (this.pool.length >= PoolMarket.FULL) Object.assign(this, { pool: [], giants: 0 });
+    if (this.pool.length >= PoolMarket.FULL) {
+      Object.assign(this, { pool: [], giants: 0, emptied: this.emptied + 1 });
+    }
     if (!this.pool.length || this.draws.uniform() < this.rate) this.add(this.draws.length());
     this.sizes.push(this.pool.length);
     this.withGiant.push(this.giants);

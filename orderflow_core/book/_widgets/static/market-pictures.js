@@ -93,7 +93,12 @@ const MarketPictures = (() => {
   return {
     slots(market, falling) {
       const width = Math.min(330 / market.n, 60);
-      return metaorders(market, market.pool, 170 - (width * market.n) / 2, width, falling);
+      const start = 170 - (width * market.n) / 2;
+      const x = start + width * (market.slot + 0.5);
+      // The words run from the slot towards the middle, so that they stay in the picture.
+      const note = x < 170 ? text(x - 6, 174, "↑ finished, and replaced", "start") :
+        text(x + 6, 174, "finished, and replaced ↑", "end");
+      return metaorders(market, market.pool, start, width, falling) + (market.replaced ? note : "");
     },
 
     correlation: (market) => againstLag(market, "lag τ", "correlation ρ(τ)", 1),
@@ -101,7 +106,10 @@ const MarketPictures = (() => {
     pool(market, falling) {
       const oldest = market.pool.slice(0, 100);
       const hidden = market.pool.length - oldest.length;
+      const times = market.emptied === 1 ? "once" : `${short(market.emptied)} times`;
+      const note = `emptied ${times}, at ${PoolMarket.FULL.toLocaleString("en")}`;
       return metaorders(market, oldest, 5, 330 / Math.max(oldest.length, 10), falling) +
+        (market.emptied ? `<g class="warning">${text(2, 175, note, "start")}</g>` : "") +
         (hidden ? text(338, 175, `and ${hidden} more`, "end") : "");
     },
 

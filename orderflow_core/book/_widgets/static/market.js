@@ -105,6 +105,9 @@ function showMarket(box) {
   control.enlarge.hidden = !document.fullscreenEnabled;
   control.enlarge.onclick = () =>
     document.fullscreenElement ? document.exitFullscreen() : box.requestFullscreen();
+  box.onfullscreenchange = () => {
+    control.enlarge.textContent = document.fullscreenElement ? "Close" : "Full screen";
+  };
   form.oninput = ({ target }) => {
     if (target === control.speed) return schedule();
     if (target.name !== adjustable) return restart();
