@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -53,6 +54,7 @@ def test_the_menu_works_on_a_phone_in_the_dark(open_page):
         ("limit order", "01"),
         ("propagator", "11"),
         ("square-root law", "11"),
+        ("DFA", "09"),
     ],
 )
 def test_search_finds_where_a_term_is_taught(open_page, term, chapter):
@@ -60,8 +62,14 @@ def test_search_finds_where_a_term_is_taught(open_page, term, chapter):
     page.locator(".search-button__button:visible").first.click()
     page.keyboard.type(f"{term}\n")
     expect(page.locator("#search-results")).to_contain_text("Search finished", timeout=30_000)
-    first = [a.get_attribute("href") for a in page.locator("#search-results li > a").all()[:3]]
-    assert any(f"chapters/{chapter}-" in address for address in first), first
+    first = page.locator("#search-results li > a").first
+    assert first.get_attribute("href").startswith(f"chapters/{chapter}-")
+    # One term that is defined in bold, and one that is found by a heading. A page takes seconds.
+    if term in ("metaorder", "DFA"):
+        page.set_viewport_size({"width": 1280, "height": 400})
+        first.click()
+        place = page.locator(f"{'strong' if term == 'metaorder' else 'h2'} > .highlighted").first
+        expect(place).to_be_in_viewport(timeout=30_000)
     assert faults == []
 
 
@@ -72,3 +80,12 @@ def test_the_footer_and_the_citations_give_this_version(open_page):
     page.get_by_role("link", name="How to cite").click()
     expect(page.locator("article")).to_contain_text(f"Version {version}")
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_the_licence_is_on_the_site_and_in_the_zip(open_page):
+    licence = (ROOT / "LICENSE").read_text("utf-8")
+    page, _ = open_page(INDEX)
+    page.get_by_role("link", name="MIT licence").click()
+    expect(page.locator("body")).to_have_text(licence)
+    with zipfile.ZipFile(HTML / "long-memory-course.zip") as course:
+        assert course.read("long-memory-course/LICENSE.txt").decode() == licence

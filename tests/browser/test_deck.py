@@ -1,10 +1,12 @@
 """The lecture, given from a folder with a clicker."""
 
+import io
 import re
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 ROOT = Path(__file__).parents[2]
 DECK = (ROOT / "_build/html/lecture.html").as_uri()
@@ -61,6 +63,39 @@ def test_a_slider_keeps_the_arrows_and_gives_up_the_clicker(deck):
     page.keyboard.press("PageDown")
     assert page.evaluate("Reveal.getIndices().h") == number + 1
 
+    page.keyboard.press("PageUp")
+    page.keyboard.press("f")
+    page.wait_for_function("document.fullscreenElement")
+    slider = page.locator(".present input").first
+    slider.press("Enter")
+    expect(slider).not_to_be_focused()
+    # A real window ends full screen on Escape, and does not tell the page of the key.
+    slider.focus()
+    page.evaluate("document.exitFullscreen()")
+    expect(slider).not_to_be_focused()
+
+
+def test_each_slide_prints_on_a_page_with_its_figure_and_its_formulas(deck):
+    page, faults = deck()
+    sheets = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+    assert len(sheets) == len(SLIDES)
+    for sheet, text in zip(sheets, SLIDES, strict=True):
+        shown = re.sub(r"<!--.*?-->", "", text, flags=re.S).split("Notes:")[0]
+        assert len(sheet["/Resources"].get("/XObject", [])) == shown.count("![](#"), shown
+        assert ("MathJax" in fonts(sheet)) == ("$" in shown), shown
+        links = [
+            note.get_object().get("/A", {}).get("/URI", "") for note in sheet.get("/Annots", [])
+        ]
+        assert not any(link.startswith("file:") for link in links)
+    assert page.locator(".slides a:not([href])").count() == 0
+    assert faults == []
+
+
+def fonts(sheet):
+    """The names of the fonts that a printed page uses."""
+    used = [font.get_object() for font in sheet["/Resources"]["/Font"].values()]
+    return " ".join(font.get("/BaseFont") or font["/FontDescriptor"]["/FontName"] for font in used)
+
 
 def test_only_the_market_on_show_runs_and_a_click_on_it_leaves_the_arrows_free(deck):
     page, _ = deck(".market")
@@ -88,6 +123,9 @@ def test_the_notes_show_beside_the_slide_and_in_the_speakers_window(deck):
     mirror = popup.value.frame_locator("#current-slide iframe").locator(".present h2")
     expect(mirror).to_have_text("Every trade has a sign", timeout=60_000)
     expect(notes).to_contain_text("Minute 0")
+    copy = popup.value.frame_locator("#current-slide iframe")
+    assert copy.locator(".slides input:enabled").count() == 0 < copy.locator("input").count()
+    assert page.locator(".slides input:disabled").count() == 0
     page.evaluate("Reveal.slide(0)")
     expect(notes).to_contain_text("The plan, in minutes", timeout=60_000)
     assert faults == []

@@ -1,5 +1,6 @@
 """Filling the screen with a figure, and saving it."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -47,8 +48,8 @@ def test_each_figure_and_each_frame_is_saved_under_a_name_of_its_own(open_page):
     page, faults = open_page(MEMORY)
     figures = page.locator("article figure:has(img):not(.solution *)").all()
     names = [save(page, figure)[0] for figure in figures]
-    assert len(set(names)) == len(names)
-    assert any(name.startswith("01-long-memory_real-data") and "fig-1_" in name for name in names)
+    numbers = [re.fullmatch(r"figure-1\.(\d+)(_.{1,40})?\.png", name)[1] for name in names]
+    assert numbers == [str(i + 1) for i in range(len(figures))]
 
     explorer = page.locator("figure:has(.explorer)").first
     name, before = save(page, explorer)
@@ -61,8 +62,16 @@ def test_each_figure_and_each_frame_is_saved_under_a_name_of_its_own(open_page):
 
 def test_the_live_market_is_saved_as_it_is_shown(open_page):
     page, faults = open_page(MODELS, reduced_motion="reduce")
-    name, pixels = save(page, page.locator("figure:has(.market)"))
-    assert "_α-1.50-n-" in name
+    figure = page.locator("figure:has(.market)")
+    name, pixels = save(page, figure)
+    assert re.fullmatch(r"figure-2\.\d_α-1\.50_n-\d+\.png", name)
     right = pixels[:, pixels.shape[1] // 2 :]
     assert (right == [0xD5, 0x5E, 0x00]).all(axis=2).sum() > 1000  # The exact curve.
+
+    figure.get_by_role("button", name="Full screen").click()
+    market = page.locator(".market:fullscreen")
+    assert save(page, market)[0] == name
+    market.get_by_role("button", name="Close").click()
+    expect(market).to_have_count(0)
+    expect(figure.get_by_role("button", name="Full screen")).to_be_visible()
     assert faults == []

@@ -68,6 +68,26 @@ def test_a_giant_joins_the_pool_and_a_new_load_keeps_it(show):
     assert faults == []
 
 
+def test_it_says_when_a_full_pool_was_emptied(show):
+    frame, _ = show("pool")
+    frame.get_by_role("slider", name="Load").press("End")
+    state(frame, "{ while (market.pool.length < 10000) market.step(); }")
+    frame.get_by_role("button", name="Add a giant").click()
+    expect(frame.locator("svg").first).not_to_contain_text("emptied")
+    frame.get_by_role("button", name="One step").click()
+    expect(frame.locator("svg").first).to_contain_text("emptied once, at 10,000")
+
+
+def test_it_says_when_a_finished_metaorder_was_replaced(show):
+    frame, _ = show("signs", n=1)
+    last_pieces = []
+    for _ in range(12):
+        last_pieces.append(state(frame, "market.pool[0].left === 1"))
+        frame.get_by_role("button", name="One step").press("Enter")
+        assert ("replaced" in frame.locator("svg").first.text_content()) == last_pieces[-1]
+    assert set(last_pieces) == {False, True}
+
+
 @pytest.mark.parametrize(("alpha", "n", "beta"), [(1.5, 5, 0), (1.5, 5, 0.25), (1.8, 200, 0.6)])
 def test_the_price_follows_the_propagator(show, alpha, n, beta):
     frame, faults = show("price", alpha, n)

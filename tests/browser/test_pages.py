@@ -27,10 +27,13 @@ def test_page(open_page, axe, name):
     page.emulate_media(reduced_motion="reduce")
     page.evaluate("window.MathJax?.startup?.promise")
     check_sliders(page, source)
+    check_solutions(page)
+    check_folds(page, source)
     unfold(page)
     check_maths(page)
     check_links_and_weight(page, name)
     check_captions(page)
+    check_figure_numbers(page, name)
     if "{code-cell}" in source[:3000]:
         assert page.locator("a[href$='.ipynb']").count() == 1
     if source:
@@ -56,17 +59,41 @@ def test_axe_finds_nothing_on_a_phone_in_the_dark(open_page, axe):
 
 
 def check_sliders(page, source):
-    """Each changes its picture and its own readout, and no other readout."""
+    """Each changes its picture and its own readout, and no other readout. None changes size."""
     assert page.locator(".explorer").count() == source.count("\nexplore(")
     for explorer in page.locator(".explorer-live").all():
         picture, sliders = explorer.locator("img"), explorer.locator("input")
         for i, slider in enumerate(sliders.all()):
-            seen = []
+            seen, widths = [], set()
             for key in ("Home", "ArrowRight", "End"):
                 slider.press(key)
                 seen.append((picture.screenshot(), explorer.locator("output").all_inner_texts()))
+                widths.add(slider.evaluate("e => e.offsetWidth"))
+            assert len(widths) == 1
             assert len({shot for shot, _ in seen}) == len({texts[i] for _, texts in seen}) == 3
             assert len({(*texts[:i], *texts[i + 1 :]) for _, texts in seen}) == 1
+
+
+def check_solutions(page):
+    """A click on the words of a solution's bar opens that solution, and no other."""
+    shut = "e.classList.contains('toggle-hidden')"
+    bars = page.locator(".solution > .admonition-title").all()
+    for i, bar in enumerate(bars[:2]):
+        bar.click(position={"x": 170, "y": 15})  # On "Exercise 4", after "Solution to".
+        assert values(page, ".solution", shut) == [j > i for j in range(len(bars))]
+
+
+def check_folds(page, source):
+    """A fold with no output says what it holds, and the cells are all there, in their order."""
+    alone = ".cell:not(:has(.cell_output)) > details > summary .collapsed"
+    assert set(values(page, alone, "e.textContent")) <= {
+        "Show the imports",
+        "Show the checks",
+        "Show the setup",
+    }
+    cells = re.findall(r"^```\{code-cell\}.*?\n((?::.*?\n)*)(.*?)^```$", source, re.M | re.S)
+    written = [code.strip() for options, code in cells if not re.search("remove-[ci]", options)]
+    assert values(page, ".cell_input pre", "e.textContent.trim()") == written
 
 
 def check_maths(page):
@@ -93,7 +120,23 @@ def check_captions(page):
         page, "article img", "[e.alt, e.closest('figure')?.querySelector('figcaption').textContent]"
     ):
         assert len(alt.split()) > 5
-        assert re.match("Simulation|Theory|Real data", (caption or "").strip()), alt
+        opening = r"\s*(Figure\s\w+\.\d+\. )?(Simulation|Theory|Real data)"
+        assert re.match(opening, caption or ""), alt
+
+
+def check_figure_numbers(page, name):
+    """Ours count up from the chapter's number or the appendix's letter. The paper's are skipped."""
+    chapter = re.search(r"/0?(\d+|[a-z])-", name)
+    count = 0
+    for anchor, caption in values(page, "article figure", "[e.id, e.lastElementChild.innerText]"):
+        if papers := re.match(r"[\w ]+: Fig\.\s(\d) of the paper", caption):
+            assert anchor == f"paper-figure-{papers[1]}"
+        elif chapter:
+            count += 1
+            number = f"{chapter[1].upper()}.{count}"
+            assert caption.startswith(f"Figure\xa0{number}. ") and anchor == f"figure-{number}"
+    # The addresses that count every figure of a page, the paper's too.
+    assert page.locator("[id^=picture-]").count() == page.locator("article figure").count()
 
 
 def check_citations(page):
@@ -112,6 +155,14 @@ def check_citations(page):
 def check_desktop(page):
     resize(page, width=1300, height=900)
     assert overflowing(page, "article :is(.cell pre, .results)") == []
+    resize(page, width=1366, height=768)
+    room = 768 - page.locator(".bd-header-article").bounding_box()["height"]
+    for anchor, top, bottom in values(
+        page,
+        "article figure :is(.explorer, .market, img:not(.explorer *, .market *))",
+        "[e.closest('figure').id, e.getBoundingClientRect().top, e.getBoundingClientRect().bottom]",
+    ):
+        assert bottom - top <= room - 80, anchor  # And three lines of its caption.
 
 
 def check_phone(page):
