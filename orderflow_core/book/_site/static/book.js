@@ -16,35 +16,50 @@
     }
   }
 
-  /** Ranks a Python name below a heading, and earlier chapters first among equals. */
-  function rankResults() {
-    const query = new URLSearchParams(location.search).get("q");
+  /** Puts definitions first, then headings, then Python names. Each link carries the query. */
+  function rankResults(query) {
+    const { docnames, indexentries } = Search._index;
+    docnames.forEach((page, number) => {
+      for (const [term, anchor] of Object.entries(definedTerms[page] ?? {})) {
+        if (!Object.hasOwn(indexentries, term)) indexentries[term] = [];
+        indexentries[term].push([number, anchor, true]);
+      }
+    });
     Scorer.score = (result) => {
       const [page, , anchor, isPython, score] = result;
-      // Sphinx passes the words on in storage, which pages opened from a folder may not share.
       result[2] = `?highlight=${encodeURIComponent(query.trim())}${anchor}`;
-      const lateness = Search._index.docnames.indexOf(page) / Search._index.docnames.length;
+      const lateness = docnames.indexOf(page) / docnames.length; // Among equals, the earlier chapter.
       return (isPython ? Math.min(score, Scorer.title - 1) : score) - lateness;
     };
   }
 
-  /** Goes to a heading with the words, or else to their first use, or to any one of them. */
-  async function showPlace(words) {
-    await window.MathJax?.startup?.promise; // Formulas change the page's length.
-    const marks = [...document.querySelectorAll("article .highlighted:not(script *, .toggle-hidden *)")];
-    const whole = marks.filter((mark) => mark.parentElement.textContent.toLowerCase().includes(words));
-    const place = document.getElementById(decodeURIComponent(location.hash.slice(1))) ??
-      whole.find((mark) => mark.closest("h1, h2, h3")) ??
-      whole.find((mark) => !mark.closest("details")) ?? whole[0] ?? marks[0];
-    place?.closest("details")?.setAttribute("open", "");
-    place?.scrollIntoView({ block: place.matches("section, dt") ? "start" : "center", behavior: "instant" });
+  /** Marks each of the phrases in the page's text, and returns the marks outside shut solutions. */
+  function mark(phrases) {
+    for (const block of document.querySelectorAll("article :is(h1, h2, h3, p, pre, td, th, dt)")) {
+      for (const phrase of phrases) _highlightText(block, phrase, "highlighted");
+    }
+    return [...document.querySelectorAll("article .highlighted:not(.toggle-hidden *)")];
   }
 
-  // Read at once, since Sphinx takes the words out of the address as it marks them.
-  const sought = new URLSearchParams(location.search).get("highlight")?.toLowerCase();
-  if (sought) addEventListener("load", () => setTimeout(showPlace, 20, sought));
+  /** Goes to the result's anchor, or else to a heading with the words, or else to their first use. */
+  async function showPlace(query) {
+    await window.MathJax?.startup?.promise; // Formulas change the page's length.
+    let marks = mark([query]);
+    if (!marks.length) marks = mark(query.split(/\s+/).filter((word) => word.length > 2));
+    const place = document.getElementById(decodeURIComponent(location.hash.slice(1))) ??
+      marks.find((found) => found.closest("h1, h2, h3")) ??
+      marks.find((found) => !found.closest("details")) ?? marks[0];
+    place?.closest("details")?.setAttribute("open", "");
+    place?.scrollIntoView({ block: place.matches("section, dt") ? "start" : "center", behavior: "instant" });
+    history.replaceState(null, "", location.pathname + location.hash);
+  }
+
+  const asked = new URLSearchParams(location.search);
+  const sought = asked.get("highlight")?.trim().toLowerCase();
+  // Sphinx would do the marking, but this theme makes it take every page for the search page.
+  if (sought) addEventListener("load", () => showPlace(sought));
   document.addEventListener("DOMContentLoaded", () => {
     unlinkSolutions();
-    if (window.Scorer) rankResults();
+    if (asked.has("q") && window.definedTerms) rankResults(asked.get("q"));
   });
 })();

@@ -4,6 +4,11 @@
 window.MathJax = {
   chtml: { matchFontHeight: false, scale: 1.1, displayAlign: "left", displayIndent: "2em" },
   options: { enableMenu: false },
+  startup: {
+    // Printing does not wait for a font that only the hidden slides need.
+    pageReady: () => MathJax.startup.defaultPageReady()
+      .then(() => Promise.allSettled([...document.fonts].map((font) => font.load()))).then(() => {}),
+  },
 };
 
 document.addEventListener("DOMContentLoaded", () => {

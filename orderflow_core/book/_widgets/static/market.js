@@ -39,7 +39,8 @@ function showMarket(box) {
 
   function drawPanel(i, falling) {
     panels[i].innerHTML = MarketPictures[pictures[i]](box.market, falling);
-    box.querySelector(".market-count").textContent = `${number(box.market.steps)} trades`;
+    const { steps } = box.market;
+    box.querySelector(".market-count").textContent = `${number(steps)} trade${steps === 1 ? "" : "s"}`;
   }
 
   function draw(falling = false) {
