@@ -69,8 +69,9 @@ def test_a_slider_keeps_the_arrows_and_gives_up_the_clicker(deck):
     slider = page.locator(".present input").first
     slider.press("Enter")
     expect(slider).not_to_be_focused()
+    page.keyboard.press("Tab")
+    expect(slider).to_be_focused()
     # A real window ends full screen on Escape, and does not tell the page of the key.
-    slider.focus()
     page.evaluate("document.exitFullscreen()")
     expect(slider).not_to_be_focused()
 

@@ -43,6 +43,13 @@ document.addEventListener("DOMContentLoaded", () => {
   addEventListener("keydown", ({ key, target }) => {
     if (["PageUp", "PageDown", "Escape"].includes(key) || (key === "Enter" && target.matches("input"))) release();
   }, true);
+  // A browser would go on from the last click or the last slider, and so pass this slide's first.
+  addEventListener("keydown", (event) => {
+    const first = Reveal.getCurrentSlide()?.querySelector("input:enabled");
+    if (event.key !== "Tab" || event.shiftKey || event.target !== document.body || !first) return;
+    first.focus();
+    if (document.activeElement === first) event.preventDefault(); // It may be held back.
+  });
   // In full screen the browser keeps Escape for itself, and this is all that the page hears of it.
   document.addEventListener("fullscreenchange", release);
   addEventListener("pointerup", ({ target }) => target.closest(".slides") && setTimeout(release));
