@@ -39,7 +39,8 @@ function showMarket(box) {
 
   function drawPanel(i, falling) {
     panels[i].innerHTML = MarketPictures[pictures[i]](box.market, falling);
-    box.querySelector(".market-count").textContent = `${number(box.market.steps)} trades`;
+    const { steps } = box.market;
+    box.querySelector(".market-count").textContent = `${number(steps)} trade${steps === 1 ? "" : "s"}`;
   }
 
   function draw(falling = false) {
@@ -105,6 +106,9 @@ function showMarket(box) {
   control.enlarge.hidden = !document.fullscreenEnabled;
   control.enlarge.onclick = () =>
     document.fullscreenElement ? document.exitFullscreen() : box.requestFullscreen();
+  box.onfullscreenchange = () => {
+    control.enlarge.textContent = document.fullscreenElement ? "Close" : "Full screen";
+  };
   form.oninput = ({ target }) => {
     if (target === control.speed) return schedule();
     if (target.name !== adjustable) return restart();
