@@ -127,14 +127,16 @@ def check_captions(page):
 def check_figure_numbers(page, name):
     """Ours count up from the chapter's number or the appendix's letter. The paper's are skipped."""
     chapter = re.search(r"/0?(\d+|[a-z])-", name)
-    count = 0
-    for anchor, caption in values(page, "article figure", "[e.id, e.lastElementChild.innerText]"):
+    counts = {"Figure": 0, "Table": 0}
+    facts = "[e.id, e.lastElementChild.innerText, e.querySelector('.results') ? 'Table' : 'Figure']"
+    for anchor, caption, kind in values(page, "article figure", facts):
         if papers := re.match(r"[\w ]+: Fig\.\s(\d) of the paper", caption):
             assert anchor == f"paper-figure-{papers[1]}"
         elif chapter:
-            count += 1
-            number = f"{chapter[1].upper()}.{count}"
-            assert caption.startswith(f"Figure\xa0{number}. ") and anchor == f"figure-{number}"
+            counts[kind] += 1
+            number = f"{chapter[1].upper()}.{counts[kind]}"
+            assert caption.startswith(f"{kind}\xa0{number}. ")
+            assert anchor == f"{kind.lower()}-{number}"
     # The addresses that count every figure of a page, the paper's too.
     assert page.locator("[id^=picture-]").count() == page.locator("article figure").count()
 

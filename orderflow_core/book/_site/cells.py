@@ -1,6 +1,7 @@
 """How a notebook's cells are laid out on a page."""
 
 import re
+from collections import Counter
 
 from docutils import nodes
 from myst_nb.sphinx_ import HideCodeCellNode
@@ -33,18 +34,19 @@ def attach_captions(app: Sphinx, doctree: nodes.document, docname: str) -> None:
 
 
 def _number(figures: list[nodes.figure], title: str) -> None:
-    """Open each caption with "Figure 5.2", as a link to itself. The paper's keep their numbers."""
-    chapter, count = _CHAPTER.match(title), 0
+    """Open each caption with "Figure 5.2" or "Table 5.1", as a link. The paper's keep theirs."""
+    chapter, counts = _CHAPTER.match(title), Counter[str]()
     for figure in figures:
         caption = list(figure.findall(nodes.caption))[-1]
         opening = caption.next_node(nodes.strong)
         if opening and (papers := _PAPERS_FIGURE.search(opening.astext())):
             figure["ids"].insert(0, f"paper-figure-{papers[1]}")
         elif chapter:
-            count += 1
-            number = f"{chapter[1]}.{count}"
-            figure["ids"].insert(0, f"figure-{number}")
-            link = nodes.reference("", f"Figure\xa0{number}", refid=f"figure-{number}")
+            kind = "Table" if '<div class="results' in figure[0].astext() else "Figure"
+            counts[kind] += 1
+            number = f"{chapter[1]}.{counts[kind]}"
+            figure["ids"].insert(0, anchor := f"{kind.lower()}-{number}")
+            link = nodes.reference("", f"{kind}\xa0{number}", refid=anchor)
             link["classes"].append("figure-number")
             caption[:0] = [link, nodes.Text(". ")]
 
