@@ -75,7 +75,6 @@ def propagated(rows: pl.DataFrame) -> dict[str, Any]:
     x, G = signs - signs.mean(), of.propagator(signs, move, min(DEPTH, signs.size // 10))
     pushed = signal.oaconvolve(x, np.diff(G, prepend=0))[: x.size]
     residual, by_wait = move - pushed, np.digitize(wait[:-1], WAITS, right=True)
-    moved = move[:-1] != np.median(move)  # The median is no move, less the mean.
     return {
         "orders": x.size,
         "lags": LAGS,
@@ -83,7 +82,6 @@ def propagated(rows: pl.DataFrame) -> dict[str, Any]:
         "variance_of_pushes": variances(pushed),
         "variance_of_residuals": variances(residual),
         "residual_with_signs": covariances(residual, x)[:101] / (residual.std() * x.std()),
-        "residual_with_next_if_moved": np.corrcoef(residual[:-1][moved], x[1:][moved])[0, 1],
         "waits": WAITS,
         "residual_with_next_by_wait": [
             np.corrcoef(residual[:-1][by_wait == i], x[1:][by_wait == i])[0, 1]
