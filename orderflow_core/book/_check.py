@@ -1,6 +1,7 @@
 """Claims that a chapter holds itself to, without stopping a reader who changes it."""
 
 import ast
+import gc
 import os
 import warnings
 from typing import Any
@@ -58,6 +59,7 @@ class _AssertsAsChecks(ast.NodeTransformer):
 
 def load_ipython_extension(shell: Any) -> None:
     """Loaded by each of the build's kernels."""
+    gc.set_threshold(50_000)  # Look for garbage less often than every 700 objects: a faster build.
     shell.ast_transformers.append(_AssertsAsChecks())
     show = warnings.showwarning
 

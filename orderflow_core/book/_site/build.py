@@ -23,7 +23,8 @@ def build(folder: Path, strict: bool = False) -> Path:
     from .._export import toc  # Only now are its libraries known to be installed.
 
     folder = folder.resolve()
-    run = "from jupyter_book.cli.main import main; main()"
+    # Sphinx makes millions of small objects, and is quicker if Python seldom looks for garbage.
+    run = "import gc; gc.set_threshold(50_000); from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-c", run, "build", str(folder), "-W", "-n", "--keep-going"]
     # Sphinx warns only when it reads a page, so after a failure it must read them all again.
     # The chapters' outputs are cached elsewhere.
