@@ -24,8 +24,12 @@ from orderflow_core.book._export.notebooks import as_notebook, wheel_name
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"
 # Each version of the folder that `orderflow book` writes, oldest first: its number of pages, and a
-# number in Chapter 8 that comes from its own data.
-RELEASED = {"8e9e597": (24, "2.14"), "650ede1": (26, "2.31"), "013c7cb": (33, "1.97")}
+# result that one page takes from the folder's own data.
+RELEASED = {
+    "8e9e597": (24, "08-trade-sizes", "2.14"),
+    "650ede1": (26, "08-trade-sizes", "2.31"),
+    "013c7cb": (36, "13-real-brokers", "from 0.44 to 0.68"),
+}
 *OLDER, NEWEST = RELEASED
 
 
@@ -145,8 +149,8 @@ def test_the_wheel_builds_a_released_folder_whose_addresses_the_site_keeps(
     run(orderflow, "book", "old", cwd=tmp_path, env=os.environ | {"ORDERFLOW_SITE": ""})
 
     old = tmp_path / "old/_build/html"
-    count, exponent = RELEASED[commit]
-    assert exponent in (old / "chapters/08-trade-sizes.html").read_text(encoding="utf-8")
+    count, chapter, result = RELEASED[commit]
+    assert result in (old / f"chapters/{chapter}.html").read_text(encoding="utf-8")
     pages = sorted(old.glob("chapters/**/*.html"))
     assert len(pages) == count
     for page in pages:

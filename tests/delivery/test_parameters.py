@@ -19,8 +19,10 @@ def test_chapters_run_to_the_end_and_follow_their_parameters(alpha, n, tmp_path)
     done = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stdout + done.stderr
     cells = nbformat.read(tmp_path / "02-models.ipynb", 4).cells
-    shown = "".join(o.data.get("text/html", "") for cell in cells for o in cell.get("outputs", []))
-    assert f"<td>{alpha / (alpha - 1):.3f}</td>" in shown  # The mean length.
+    shown = "".join(str(o.get("data")) for cell in cells for o in cell.get("outputs", []))
+    assert (
+        f"against {100**-alpha:.2%} and {100 ** (1 - alpha):.1%}" in shown
+    )  # The long metaorders.
     assert f'value="{n}"' in shown  # The live market's N.
 
 
