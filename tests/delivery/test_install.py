@@ -31,6 +31,10 @@ RELEASED = {
     "013c7cb": (36, "13-real-brokers", "from 0.44 to 0.68"),
 }
 *OLDER, NEWEST = RELEASED
+# Anchors that the builder makes up, as opposed to an author's labels and headings.
+GENERATED = re.compile(
+    r"(picture|equation|defines)-|(figure|table)-\w+\.\d|id\d|.*-solution-|.*(content|[-\da-f]{36})$"
+)
 
 
 def run(*command, **options):
@@ -154,8 +158,8 @@ def test_the_wheel_builds_a_released_folder_whose_addresses_the_site_keeps(
     pages = sorted(old.glob("chapters/**/*.html"))
     assert len(pages) == count
     for page in pages:
-        article = re.search(r"<article.*</article>", page.read_text(encoding="utf-8"), re.S)[0]
+        html = page.read_text(encoding="utf-8")
+        article = re.search(r"<article.*</article>|\A.*has moved</title>.*", html, re.S)[0]
         today = (SITE / page.relative_to(old)).read_text(encoding="utf-8")
         before, now = (set(re.findall(r' id="([^"]+)"', text)) for text in (article, today))
-        numbered = re.compile(r"(picture|equation)-|id\d|.*-solution-|.*(content|[-\da-f]{36})$")
-        assert [name for name in before - now if not numbered.match(name)] == [], page.name
+        assert [name for name in before - now if not GENERATED.match(name)] == [], page.name
