@@ -6,6 +6,7 @@ that is gone.
 """
 
 import json
+from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -52,7 +53,12 @@ def write_old_pages(app: Sphinx, error: Exception | None) -> None:
 def _moved(app: Sphinx) -> dict[str, dict[str, str]]:
     if not app.config.orderflow_moved:
         return {}
-    return dict(yaml.safe_load(Path(app.srcdir, app.config.orderflow_moved).read_bytes()))
+    return _parsed(Path(app.srcdir, app.config.orderflow_moved).read_bytes())
+
+
+@cache  # Every page asks.
+def _parsed(text: bytes) -> dict[str, dict[str, str]]:
+    return dict(yaml.safe_load(text))
 
 
 def _addresses(app: Sphinx, page: str, places: dict[str, str]) -> dict[str, str]:
