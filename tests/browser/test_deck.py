@@ -64,8 +64,10 @@ def test_a_slider_keeps_the_arrows_and_gives_up_the_clicker(deck):
     assert page.evaluate("Reveal.getIndices().h") == number + 1
 
     page.keyboard.press("PageUp")
+    # This event comes a frame after the change, and takes the focus off any slider.
+    page.evaluate("addEventListener('fullscreenchange', () => window.changed = true)")
     page.keyboard.press("f")
-    page.wait_for_function("document.fullscreenElement")
+    page.wait_for_function("window.changed")
     slider = page.locator(".present input").first
     slider.press("Enter")
     expect(slider).not_to_be_focused()
