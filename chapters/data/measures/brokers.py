@@ -39,15 +39,18 @@ def hurried(who: np.ndarray, new_run: np.ndarray, q: float) -> np.ndarray:
 
 def pooled(who: np.ndarray, new_run: np.ndarray, q: float) -> np.ndarray:
     """The λ model at a load of 1 − q, whose metaorders are the runs, in a random order."""
-    waiting = np.split(np.arange(who.size), np.flatnonzero(new_run)[1:])
-    waiting = [waiting[i][::-1].tolist() for i in rng.permutation(len(waiting))]
-    rate, pool, order = (1 - q) * new_run.mean(), [], []
-    for arrival, pick in rng.random((who.size, 2)).tolist():
+    starts, ends_a_run = np.flatnonzero(new_run), [*new_run[1:].tolist(), True]
+    waiting = starts[rng.permutation(starts.size)].tolist()
+    rate, pool, order = float((1 - q) * new_run.mean()), [], []  # The pool holds next trades.
+    for arrival, pick in zip(*rng.random((who.size, 2)).T.tolist(), strict=True):
         if waiting and (arrival < rate or not pool):
             pool.append(waiting.pop())
-        order.append(pool[slot := int(pick * len(pool))].pop())
-        if not pool[slot]:
+        slot = int(pick * len(pool))
+        order.append(pool[slot])
+        if ends_a_run[pool[slot]]:
             del pool[slot]
+        else:
+            pool[slot] += 1
     return np.array(order)
 
 
