@@ -14,6 +14,13 @@ from urllib.parse import urlsplit
 
 _TOOLS = ("jupyter-book", "jupytext", "sphinx-exercise", "sphinx-mathjax-offline")
 STRICT = "ORDERFLOW_STRICT_BUILD"  # How `build` tells the Sphinx extension.
+# Sphinx makes millions of small objects, and is quicker if Python seldom looks for garbage. And
+# jsonschema would spend two seconds importing an optional parser of addresses, which no page needs.
+_JUPYTER_BOOK = """import gc, sys
+gc.set_threshold(50_000)
+sys.modules["rfc3987_syntax"] = None
+from jupyter_book.cli.main import main
+main()"""
 
 
 def build(folder: Path, strict: bool = False) -> Path:
@@ -23,9 +30,16 @@ def build(folder: Path, strict: bool = False) -> Path:
     from .._export import toc  # Only now are its libraries known to be installed.
 
     folder = folder.resolve()
-    # Sphinx makes millions of small objects, and is quicker if Python seldom looks for garbage.
-    run = "import gc; gc.set_threshold(50_000); from jupyter_book.cli.main import main; main()"
-    command = [sys.executable, "-c", run, "build", str(folder), "-W", "-n", "--keep-going"]
+    command = [
+        sys.executable,
+        "-c",
+        _JUPYTER_BOOK,
+        "build",
+        str(folder),
+        "-W",
+        "-n",
+        "--keep-going",
+    ]
     # Sphinx warns only when it reads a page, so after a failure it must read them all again.
     # The chapters' outputs are cached elsewhere.
     passed = folder / "_build" / ".passed"
