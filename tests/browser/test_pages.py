@@ -37,6 +37,7 @@ def test_page(open_page, axe, name):
     if "{code-cell}" in source[:3000]:
         assert page.locator("a[href$='.ipynb']").count() == 1
     if source:
+        keep_one_token_of_each_colour(page)
         assert axe(page) == []
         check_citations(page)
         check_desktop(page)
@@ -212,6 +213,20 @@ def unfold(page):
     page.evaluate(
         "document.querySelectorAll('.toggle-hidden .admonition-title').forEach(e => e.click())"
     )
+
+
+def keep_one_token_of_each_colour(page):
+    """axe would otherwise measure the contrast of thousands of words of code, one by one."""
+    page.evaluate("""() => {
+        const seen = new Set();
+        for (const token of document.querySelectorAll("pre span")) {
+            const boxes = [".highlight", ".admonition", "details"].map(box => token.closest(box));
+            const kind = [token, ...boxes].map(e => e?.className).join("|");
+            if (seen.has(kind)) token.replaceWith(...token.childNodes);
+            seen.add(kind);
+        }
+        document.querySelectorAll("pre").forEach(code => code.normalize());
+    }""")
 
 
 def overflowing(page, selector):
