@@ -17,6 +17,7 @@ def progress_bar(
         return
     from tqdm import tqdm  # Plain text works alike in a terminal and in a notebook.
 
-    with tqdm(total=total, unit=unit, unit_scale=True, delay=0 if show else 1, leave=False) as bar:
+    large = total >= 1000  # Written as 1.50M. The same style would write 22 as 22.0.
+    with tqdm(total=total, unit=unit, unit_scale=large, delay=0 if show else 1, leave=False) as bar:
         # Skipping the last update spares a bar for short work that only waited for the compiler.
         yield lambda done: bar.n + done < total and bar.update(done)

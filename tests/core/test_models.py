@@ -259,6 +259,12 @@ def test_ctrl_c_stops_every_thread(runs, request):
     assert threading.active_count() <= before
 
 
+@pytest.mark.parametrize(("steps", "shown"), [(100, " 0/"), (1e5, "k ")])
+def test_progress_bar_shortens_only_large_counts(capsys, steps, shown):
+    MODELS[1].measure([1], steps, progress=True)
+    assert shown in capsys.readouterr().err
+
+
 def test_progress_bar_shows_except_in_the_book(capsys, monkeypatch):
     MODELS[1].measure([1], 100, progress=True)
     assert "step" in capsys.readouterr().err
