@@ -7,10 +7,12 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 import pytest
+from IPython.core.formatters import DisplayFormatter
 from scipy import stats
 
 import orderflow_core as of
 from orderflow_core import trades
+from orderflow_core.trades.comparison.result import summarise
 
 
 def market(theory, rng, size=6000, traders=6, pace=1.0):
@@ -180,3 +182,19 @@ def test_a_brazilian_option():
     # The reference value is from another program.
     assert table["real"].item() == pytest.approx(1.34, abs=5e-3)
     assert trades.analyze(option).direct["corrected_alpha"] == pytest.approx(1.34, abs=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("miss", "ruled_out", "close"), [(2, 0, 0), (2.8, 0, 1), (3.2, 1, 1), (5, 1, 0)]
+)
+def test_a_verdict_near_the_threshold_is_called_close(miss, ruled_out, close):
+    simulated = [np.full(4, 100.0 + step) for step in (-1, 1) * 20]  # A standard deviation of 1.
+    c = summarise(np.array([100 + miss, 100, 100, 100]), {"rival": simulated}, "a market", {}, [])
+    assert len(c.ruled_out) == ruled_out
+    assert [f"miss is {miss:.1f} standard" in note for note in c.notes] == [True] * close
+
+
+def test_a_notebook_that_has_not_used_pyplot_shows_the_plots(splitters):
+    for result in (trades.compare(splitters, "lean", simulations=10), trades.analyze(splitters)):
+        shown, _ = DisplayFormatter().format(result.plot())
+        assert shown["image/png"].startswith(b"\x89PNG")

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FixedLocator, LogLocator, NullFormatter, NullLocator
 
+from .._figure import Picture
 from .._messages import printable
 from .statistics import Figures
 
@@ -25,7 +25,7 @@ class _Panel(NamedTuple):
     draw: Callable[[Axes, Figures], None]
 
 
-def panels(report: Figures, for_page: bool = False, columns: int = 2) -> Figure:
+def panels(report: Figures, for_page: bool = False, columns: int = 2) -> Picture:
     """Two by two, or in one column for a phone. For a page, empty ones are left out."""
     sizes = report.sizes and report.sizes["x"]
     drawings = [
@@ -40,7 +40,7 @@ def panels(report: Figures, for_page: bool = False, columns: int = 2) -> Figure:
     size, dpi = ((8.5, 7.5), 110)
     if for_page:
         size, dpi = ((4.8, 3.2 * rows), 225) if columns == 1 else ((8.4, 3.2 * rows), 180)
-    figure = Figure(figsize=size, dpi=dpi, layout=ConstrainedLayoutEngine(hspace=0.08))
+    figure = Picture(figsize=size, dpi=dpi, layout=ConstrainedLayoutEngine(hspace=0.08))
     if not for_page:
         figure.suptitle(_plain(report.source, 70), parse_math=False, usetex=False)
     grid = figure.add_gridspec(rows, columns)

@@ -1,7 +1,6 @@
 """What `analyze` returns, and how it is laid out as text and as HTML."""
 
 import base64
-import io
 import textwrap
 from dataclasses import asdict, dataclass
 from html import escape
@@ -72,9 +71,8 @@ class Report(Figures):
     def _picture(self, columns: int) -> str:
         from .plot import panels
 
-        png = io.BytesIO()
-        panels(self, for_page=True, columns=columns).savefig(png, format="png")
-        return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+        png = panels(self, for_page=True, columns=columns)._repr_png_()
+        return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
 def wrap(line: str, bullet: str = "") -> str:
