@@ -136,3 +136,11 @@ def test_the_command_prints_and_saves_symbols_as_text(three, tmp_path, capsys):
     assert [row["orders"] for row in json.loads(capsys.readouterr().out)] == [9000, 30, 6000]
     assert cli.main([*command, "--csv", str(source)]) == 1
     assert "one of the files to be read" in capsys.readouterr().err
+
+
+def test_a_note_is_printed_once_and_its_rows_give_its_number(three, tmp_path, capsys):
+    pl.concat([three, fills("8", 30, 3)]).sort("time").write_csv(source := tmp_path / "in.csv")
+    assert cli.main(["analyze", str(source), "--by", "symbol", "--columns", "order=order"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    (number,) = {line.split()[-1] for line in lines[2:4]}
+    assert [line.split()[0] for line in lines if "Too short" in line] == [f"{number}."]
