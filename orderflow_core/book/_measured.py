@@ -26,8 +26,8 @@ def measured(name: str) -> dict[str, Any]:
     ----------
     name
         ``"signs"``, ``"sizes"``, ``"scaling"``, ``"markets"``, ``"readings"``, ``"offers"``,
-        ``"prices"``, ``"brokers"``, ``"rivals"``, ``"compared"``, ``"stockholm"``, ``"fits"``,
-        ``"bars"`` or ``"report"``.
+        ``"prices"``, ``"brokers"``, ``"rivals"``, ``"compared"``, ``"stockholm"``,
+        ``"counterparties"``, ``"fits"``, ``"bars"`` or ``"report"``.
 
     Returns
     -------

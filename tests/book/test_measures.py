@@ -90,3 +90,24 @@ def test_a_stretch_is_timed_without_the_night_or_a_brokers_trades_with_itself(me
     (stretch,) = module.stretches(rows)
     assert [stretch[key] for key in ("broker", "sign", "fills", "hours")] == ["A", -1, 100, 1.5]
     assert module.seller(rows, "A", 0)["sold"][15:] == [0, 990, 990, 990, 1000]
+
+
+def test_a_common_signal_gives_a_large_share_only_if_brokers_keep_to_one_side(measures):
+    module, rng = measures("counterparties"), np.random.default_rng(0)
+    signs = of.FixedNModel(of.Pareto(1.7), 1).simulate(50_000, rng=rng).signs
+    buyers, sellers = rng.integers(4, size=(2, signs.size))
+    mixed = module.measure_one([np.array([signs, buyers, sellers])])
+    assert [mixed["share"], *mixed["rival"]] == pytest.approx([1 / 4] * 41, abs=0.02)
+    # With one broker on each side, a pair has one aggressor whenever its signs agree.
+    rho = of.acf(signs, module.SHARE_LAGS, demean=False)
+    apart = module.measure_one([np.array([signs, 0 * buyers, 0 * sellers + 1])])
+    assert apart["rival"] == pytest.approx([np.sum(1 + rho) / 2 / rho.sum()] * 40, rel=0.02)
+
+
+def test_a_patient_metaorder_shows_between_the_trades_that_take_its_limit_orders(measures):
+    module, flow = measures("counterparties"), MODEL.simulate(50_000, rng=0, record=True)
+    takers = 10 + np.arange(flow.signs.size)  # Each trades once.
+    brokers = np.where(flow.signs > 0, [takers, flow.traders], [flow.traders, takers])
+    found = module.between_aggressors(np.vstack([flow.signs, brokers]))
+    same, different = np.mean(of.split_acf(flow.signs, flow.traders, list(module.FAR_LAGS)), axis=1)
+    assert list(found.values()) == pytest.approx([same, 0, different])

@@ -3,6 +3,7 @@
 This is the one place here that uses the package's private downloader and its list of samples.
 """
 
+import zipfile
 from functools import cache
 
 import polars as pl
@@ -30,6 +31,27 @@ def sample(name: str) -> Trades:
 def both_brokers(name: str) -> pl.DataFrame:
     """A Stockholm stock's fills, each with its buyer and its seller."""
     return stockholm_fills(list(map(fetch, CATALOGUE[name].files)))
+
+
+@cache
+def _b3_day(file: str) -> pl.DataFrame:
+    """The valid fills that have one aggressor, whose flag is 1."""
+    with zipfile.ZipFile(fetch(file)) as archive:
+        lines = archive.read(archive.namelist()[0]).splitlines()[1:-1]
+    rows = pl.read_csv(b"\n".join(lines), has_header=False, separator=";", infer_schema=False)
+    places = {"number": 2, "valid": 6, "buy_order": 8, "buy_flag": 10, "sell_order": 12}
+    places |= {"sell_flag": 14, "buyer": 16, "seller": 17}
+    numbers = {name: pl.nth(place).cast(int) for name, place in places.items()}
+    rows = rows.select(symbol=pl.nth(1).str.strip_chars(), clock=pl.nth(5), **numbers)
+    bought, sold = pl.col("buy_flag") == 1, pl.col("sell_flag") == 1
+    order = pl.when(bought).then("buy_order").otherwise("sell_order")
+    rows = rows.filter(bought != sold, valid=1).with_columns(side=2 * bought - 1, order=order)
+    return rows.sort("clock", "number")
+
+
+def option_fills(name: str) -> pl.DataFrame:
+    """A B3 option's fills, each with its buyer, its seller and the aggressor's order number."""
+    return pl.concat(_b3_day(file).filter(symbol=name) for file in CATALOGUE[name].files)
 
 
 def bars() -> pl.DataFrame:
