@@ -19,6 +19,10 @@ chapters/05-power-law:
   eq-17: eq-17
   one-run: one-run
   what-one-run-does: one-run
+  prefactor: prefactor
+  the-prefactor: prefactor
+  fresh-start: fresh-start
+  what-a-fresh-start-gets-wrong: fresh-start
   equation-5.2: short-argument
   equation-5.4: one-run
 
