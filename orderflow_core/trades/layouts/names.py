@@ -76,12 +76,12 @@ def find(name: str, names: Sequence[str]) -> int | None:
 
 def header_score(row: Sequence[str], options: Options) -> int:
     """How many of a row's cells are names of columns. The side counts twice."""
+    # A cell of data may be a column's name too, as "bid" is. No name is a time or a fraction.
+    if any(re.fullmatch(r"\d[-\d/. T]*:\d\d.*|-?\d+[.,]\d+", cell.strip()) for cell in row):
+        return 0
     keys = {key(cell) for cell in row} - {""}
     named = {key(name) for name in options.columns.values() if not name.isdigit()}
     if any(is_side(cell, words_only=True) for cell in row) and len(keys & KNOWN) < 2:
-        return 0
-    # A cell of data may be a column's name too, as "bid" is. No name is a time or a fraction.
-    if any(re.fullmatch(r"\d[-\d/. T]*:\d\d.*|-?\d+[.,]\d+", cell.strip()) for cell in row):
         return 0
     numbers = sum(cell.strip().isdigit() for cell in row)
     if numbers > len(keys & (KNOWN | named)):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import polars as pl
 
@@ -84,11 +85,14 @@ class Vendor:
 
     def fits(self, row: Sequence[str]) -> bool:
         """Whether a row, with one space between its cells, has this vendor's shape."""
-        if not self.shape:
-            return False
-        cells = [re.sub(r"\s(?=\d{3})", "", cell.strip().lower()) for cell in row]
-        line = " ".join(cells).strip().replace("−", "-")
-        return bool(" " not in "".join(cells) and re.fullmatch(self.shape, line))
+        return bool(self.shape and re.fullmatch(self.shape, _as_line(tuple(row))))
+
+
+@lru_cache(maxsize=1)  # Each vendor in turn is asked about the same row.
+def _as_line(row: tuple[str, ...]) -> str:
+    """Empty if a cell has a space of its own, since that would pass for two cells."""
+    cells = [re.sub(r"\s(?=\d{3})", "", cell.strip().lower()) for cell in row]
+    return "" if " " in "".join(cells) else " ".join(cells).strip().replace("−", "-")
 
 
 def codes(
