@@ -4,7 +4,7 @@ import functools
 import json
 import os
 import re
-import subprocess
+import runpy
 import sys
 from pathlib import Path
 
@@ -186,8 +186,12 @@ def test_a_recipe_on_raw_trades_prints_what_its_comments_say(name, capsys, monke
 
 
 @raw
-def test_stored_statistics_can_be_remade(tmp_path):
-    subprocess.run([sys.executable, ROOT / "chapters/data/make.py", tmp_path], check=True)
+@pytest.mark.usefixtures("measures")
+def test_stored_statistics_can_be_remade(tmp_path, monkeypatch):
+    script = str(ROOT / "chapters/data/make.py")
+    monkeypatch.setattr(trades, "load_sample", _loaded)  # The recipes have read most of them.
+    monkeypatch.setattr(sys, "argv", [script, str(tmp_path)])
+    runpy.run_path(script, run_name="__main__")
     stored = sorted(ROOT.glob("chapters/data/*.json"))
     assert [path.name for path in stored] == sorted(path.name for path in tmp_path.iterdir())
     for path in stored:

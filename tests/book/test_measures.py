@@ -1,9 +1,6 @@
 """The code that measures the stored statistics, on small simulated markets whose truth is known."""
 
-import sys
 from datetime import datetime, timedelta
-from importlib import import_module
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -13,14 +10,6 @@ import orderflow_core as of
 from orderflow_core import trades
 
 MODEL = of.FixedNModel(of.Pareto(1.7), 4)
-
-
-@pytest.fixture
-def measures(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "chapters/data")
-    yield lambda name: import_module(f"measures.{name}")
-    for name in [name for name in sys.modules if name.split(".")[0] == "measures"]:
-        del sys.modules[name]
 
 
 def named_market(steps):
