@@ -5,7 +5,7 @@ INSTALLED := .venv/.installed
 DEV := .venv/.installed-dev
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: book pdf test lint lab handouts bench data test-build test-browser test-delivery test-released test-seeds test-corners clean
+.PHONY: book pdf test lint lab handouts bench data pins test-build test-browser test-delivery test-released test-seeds test-corners clean
 
 book: $(INSTALLED)
 	$(BIN)/orderflow book . --strict
@@ -32,6 +32,13 @@ bench: $(DEV)
 
 data: $(INSTALLED)
 	$(BIN)/python chapters/data/make.py
+
+# Keeps each pin that still fits. For the newest versions: make pins UPGRADE=--upgrade
+COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-annotate $(UPGRADE) \
+	--custom-compile-command "make pins"
+pins:
+	$(COMPILE) tools/pins.in -o requirements.txt
+	echo '-e .[book,dev]' | $(COMPILE) - requirements.txt -o requirements-dev.txt
 
 test-build: $(DEV)
 	$(BIN)/pytest tests/build

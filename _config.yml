@@ -2,7 +2,7 @@ title: Long memory in supply and demand
 author: the orderflow-core authors, after Lillo, Mike and Farmer (2005)
 copyright: "2026"
 # Everything outside chapters/, where .venv would otherwise have its notebooks run.
-exclude_patterns: [".*", "**/.*", _build, venv, tests, benchmarks, orderflow_core, README.md]
+exclude_patterns: [".*", "**/.*", _build, venv, tests, benchmarks, orderflow_core, README.md, CHANGELOG.md]
 only_build_toc_files: true
 
 execute:
@@ -30,7 +30,6 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
-    orderflow_moved: chapters/moved.yml
     orderflow_lecture: chapters/lecture.markdown
     autodoc_typehints: none
     autodoc_member_order: bysource

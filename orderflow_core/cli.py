@@ -101,59 +101,52 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _analyze(arguments: argparse.Namespace) -> None:
-    # Checked before the reading, which can be long.
     plot, csv = arguments.plot, arguments.csv
-    _check_output("--plot", plot, (".png", ".pdf", ".svg"), arguments.files)
-    _check_output("--csv", csv, (".csv",), [*arguments.files, *(arguments.quotes or ())])
     if arguments.by and (plot or arguments.details):
         raise ValueError("--plot and --details are for one report, and cannot be used with --by")
     if csv and not arguments.by:
         raise ValueError("--csv saves the rows of --by; give that too, or use --json")
     from . import trades
+    from .trades import _outputs
 
+    # Checked before the reading, which can be long.
+    if plot:
+        _outputs.check_plot(plot)
+    if csv:
+        _outputs.check_table(csv)
     options = {
         name: getattr(arguments, name) for name in (*_READ_OPTIONS, "quotes", "merge_within")
     }
     options["where"] = arguments.where and ",".join(arguments.where)
     options["merge"] = not arguments.no_merge
     if arguments.by:
-        from .trades._survey import as_csv, as_text
+        from .trades._survey import as_text
 
         rows = trades.survey(arguments.files, arguments.by, **options)
         if csv:
-            csv.write_bytes(as_csv(rows))
+            _outputs.save_table(rows, csv)
         print(
             json.dumps(rows.to_dicts(), default=str) if arguments.json else legible(as_text(rows))
         )
         return
     report = trades.analyze(trades.read(arguments.files, **options))
     if plot is not None:
-        report.plot().savefig(plot)
+        _outputs.save_plot(report, plot)
     if arguments.json:
         print(json.dumps(report.to_dict(), allow_nan=False))
     else:
         print(report.details() if arguments.details else report)
 
 
-def _check_output(flag: str, path: Path | None, suffixes: Sequence[str], inputs: list[str]) -> None:
-    if path is None:
-        return
-    if path.suffix.lower() not in suffixes:
-        raise ValueError(f"{flag} must name a {' or '.join(suffixes)} file, got {path}")
-    if not path.parent.is_dir():
-        raise ValueError(f"{flag} names the folder {path.parent}, which does not exist")
-    if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
-        raise ValueError(f"{flag} names {path}, which is one of the files to be read")
-
-
 def _book(arguments: argparse.Namespace) -> None:
     from .book._export.folder import write_sources
+    from .book._measured import root
     from .book._site.build import build, exit_on_sigterm
 
     if arguments.folder.exists() and not arguments.folder.is_dir():
         raise ValueError(f"DIR must be a folder, but {arguments.folder} is a file")
     with exit_on_sigterm():
-        for path in write_sources(arguments.folder):
+        for path in write_sources(root(), arguments.folder):
             print(f"Kept your {path}, which differs from the package's. Delete it to get that one.")
         if arguments.no_build:
             print(f"The sources are in {arguments.folder}")

@@ -16,6 +16,7 @@ from pathlib import Path
 from measures._files import home_of
 
 from orderflow_core import EstimateWarning
+from orderflow_core._util.files import write_whole
 
 HERE = Path(__file__).parent
 
@@ -35,7 +36,7 @@ def write(name: str, folder: Path) -> None:
     text = re.sub(
         r"\[\n[-+\d.e,\s]+\]", lambda m: json.dumps(json.loads(m[0])), json.dumps(content, indent=1)
     )
-    (folder / f"{name}.json").write_text(text + "\n", encoding="utf-8")
+    write_whole(folder / f"{name}.json", f"{text}\n".encode())
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ import hashlib
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -35,8 +34,6 @@ def kernel(function: F) -> F:
     checks. They are hashed at import and again now: a process that outlives an edit may hold a
     mix of old and new modules, and must not share machine code with a fresh one.
     """
-    if numba.config.DISABLE_JIT:
-        return cast(F, _uncompiled(function))
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
     try:
         compiled = numba.njit(cache=True, **options)(function)
@@ -61,20 +58,5 @@ def _forgiving(method: Callable[..., Any], index: str) -> Callable[..., Any]:
             with suppress(OSError):
                 os.remove(index)  # After a failed save, it could point to older machine code.
             return None
-
-    return call
-
-
-def _uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Some kernels use single machine instructions, which plain Python cannot run."""
-
-    @wraps(function)
-    def call(*arguments: Any, **options: Any) -> Any:
-        try:
-            return function(*arguments, **options)
-        except (NotImplementedError, OverflowError) as error:
-            raise RuntimeError(
-                "this must be compiled, but NUMBA_DISABLE_JIT is set; unset it, and restart Python"
-            ) from error
 
     return call

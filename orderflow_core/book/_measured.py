@@ -25,7 +25,7 @@ def measured(name: str) -> dict[str, Any]:
     Parameters
     ----------
     name
-        ``"signs"``, ``"sizes"``, ``"scaling"``, ``"markets"``, ``"readings"``, ``"offers"``,
+        ``"sizes"``, ``"scaling"``, ``"markets"``, ``"readings"``, ``"offers"``,
         ``"prices"``, ``"brokers"``, ``"rivals"``, ``"compared"``, ``"stockholm"``,
         ``"counterparties"``, ``"fits"``, ``"bars"`` or ``"report"``.
 
@@ -36,8 +36,8 @@ def measured(name: str) -> dict[str, Any]:
 
     Examples
     --------
-    >>> measured("signs")["values"]["IBM"]["orders"]
-    66123
+    >>> measured("markets")["values"]["AMZN"]["orders"]
+    8159
     """
     files = data_files()
     checks.choice("name", name, tuple(files))

@@ -16,9 +16,11 @@ from sphinx.environment import BuildEnvironment
 
 from .._util.progress import BUILDING_BOOK
 from ._export.course import write_course
+from ._export.folder import source_files
 from ._export.notebooks import is_notebook
-from ._measured import BOOK_FOLDER, PACKAGE, data_files
-from ._site import cells, deck, equations, moved, terms
+from ._measured import BOOK_FOLDER, PACKAGE, data_files, root
+from ._secret import refuse_secrets
+from ._site import cells, deck, equations, terms
 from ._site.build import STRICT, site_address
 from ._site.execute import ChapterError, run_chapters, say
 from ._widgets import market
@@ -28,12 +30,13 @@ __all__: list[str] = []
 _LIBRARIES = ("numpy", "numba", "scipy", "sympy", "matplotlib", "pillow", "polars")
 # No chapter can run these parts of the package, so an edit to them reruns none.
 _ONLY_PUBLISHING = {"_site", "_export", "extension.py", "cli.py", "__main__.py"}
+_OURS = ".made-by-orderflow"
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("orderflow_fingerprint", "", "env")
     app.add_config_value("orderflow_equations", {}, "html")
-    app.add_config_value("orderflow_moved", "", "html")
+    app.add_config_value("orderflow_moved", "", "")  # Unused, but stored folders set it.
     app.add_config_value("orderflow_lecture", "", "")
     app.connect("config-inited", _configure)
     app.connect("config-inited", equations.find_equations)
@@ -44,9 +47,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-resolved", _embed_pictures)
     app.connect("doctree-resolved", equations.link_equations)
     app.connect("html-page-context", _offer_notebook, priority=400)  # Before the theme's buttons.
-    app.connect("html-page-context", moved.add_old_anchors)
     app.connect("html-page-context", terms.offer_terms)
-    app.connect("build-finished", moved.write_old_pages)
     app.connect("build-finished", _write_downloads)
     app.connect("build-finished", deck.write_deck)
     for script in ("explorer.js", *market.SCRIPTS, "figures.js", "book.js"):
@@ -66,15 +67,23 @@ def _fingerprint() -> str:
     return digest.hexdigest()[:16]
 
 
+def _cache(caches: Path, fingerprint: str) -> Path:
+    """This version's folder. Our others are deleted, but `caches` may hold anyone's files."""
+    cache = caches / f"orderflow-{fingerprint}"
+    for mark in caches.glob(f"orderflow-*/{_OURS}"):
+        if mark.parent != cache:
+            shutil.rmtree(mark.parent, ignore_errors=True)
+    cache.mkdir(parents=True, exist_ok=True)
+    (cache / _OURS).touch()
+    return cache
+
+
 def _configure(app: Sphinx, config: Config) -> None:
     os.environ[BOOK_FOLDER] = str(app.srcdir)
     # Neither the notebook cache nor Numba's notices a change in an imported file, so each
     # version of the package gets caches of its own.
     config.orderflow_fingerprint = _fingerprint()
-    cache = Path(app.outdir).parent / ".cache" / config.orderflow_fingerprint
-    if not cache.exists():
-        shutil.rmtree(cache.parent, ignore_errors=True)
-        cache.mkdir(parents=True)
+    cache = _cache(Path(app.outdir).parent / ".cache", config.orderflow_fingerprint)
     config.nb_execution_cache_path = str(cache / "notebooks")
     os.environ.update({BUILDING_BOOK: "1", "NUMBA_CACHE_DIR": str(cache / "numba")})
 
@@ -92,6 +101,11 @@ def _configure(app: Sphinx, config: Config) -> None:
 
 def _run(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     # Sphinx would bury any exception but SystemExit under a report of its own.
+    try:
+        refuse_secrets(Path(env.doc2path(page)) for page in sorted(env.found_docs))
+        source_files(root())  # This refuses any in the sources that go into the wheel.
+    except ValueError as error:
+        sys.exit(str(error))
     try:
         failed = run_chapters(env)
     except ChapterError as error:

@@ -9,6 +9,8 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from orderflow_core.book._export.notebooks import _install_cell, wheel_name
 
@@ -102,3 +104,15 @@ def test_time_zones_come_with_the_package_on_every_system():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert any(re.fullmatch(r"tzdata[>=\d.]*", needed) for needed in project["dependencies"])
     assert "\ntzdata==" in (ROOT / "requirements.txt").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("file", ["requirements.txt", "requirements-dev.txt"])
+def test_every_library_and_all_that_it_needs_is_pinned(file):
+    lines = (ROOT / file).read_text(encoding="utf-8").splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith(("#", "-e ."))]
+    assert {next(iter(pin.specifier)).operator for pin in pins} == {"=="}
+    here = [pin.name for pin in pins if not pin.marker or pin.marker.evaluate()]
+    for name in ["orderflow-core", *here]:
+        for needed in map(Requirement, metadata.requires(name) or []):
+            if not needed.marker or needed.marker.evaluate({"extra": ""}):
+                assert canonicalize_name(needed.name) in here, name

@@ -4,10 +4,14 @@ import csv
 import errno
 import hashlib
 import io
+import os
 import re
 import shutil
+import subprocess
+import sys
 import unicodedata
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import polars as pl
@@ -15,13 +19,14 @@ import pytest
 
 from orderflow_core.book import Homework
 from orderflow_core.book._export.folder import source_files, write_sources
+from orderflow_core.book._measured import root
 
 SECRET = "only for these tests"
 HEADER = "student,gamma,share,splitters,length,story,alpha"
 KEY = f"""{HEADER},market
-Zoë Ré,0.612,0.25,9,3.1,splitting,1.45,m0
-'=1+1,0.7,0.4,12,2.5,impostor,none,m1
-007,0.5,0.1,6,4,herding,1.3,m2
+Zoë Ré,0.612,0.25,9,3.1,splitting,1.45,m00000000
+'=1+1,0.7,0.4,12,2.5,impostor,none,m00000001
+007,0.5,0.1,6,4,herding,1.3,m00000002
 """
 ANSWERS = [
     HEADER.split(","),
@@ -41,7 +46,8 @@ def rows_of(path):
 
 
 def contents(folder):
-    return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+    files = [p for p in folder.rglob("*") if p.name not in ("register.json", ".lock")]
+    return {p.relative_to(folder): p.read_bytes() for p in files if p.is_file()}
 
 
 def written(folder, students=("A",), secret=SECRET):
@@ -176,6 +182,7 @@ def workbook(rows):
 
 
 BESIDE = [[f"{name},,,,,,", *answers] for name, *answers in ANSWERS[1:]]
+CODED = [[*row, f"m{i - 1:08}" if i else "market"] for i, row in enumerate(ANSWERS)]
 SAVED = {
     "plain": text(ANSWERS).encode(),
     "semicolons": text(ANSWERS, ";", ",").encode("utf-8-sig"),
@@ -194,6 +201,14 @@ SAVED = {
     "one column, workbook": workbook([[line] for line in text(ANSWERS).splitlines()]),
     "beside one column": text([[HEADER, *[""] * 6], *BESIDE], ";", ",").encode(),
     "beside one column, workbook": workbook([[HEADER], *BESIDE]),
+    "forms with codes": text(CODED).encode(),
+    "beside one column, with codes": text(
+        [
+            [f"{HEADER},market", *[""] * 6],
+            *([f"{n},,,,,,,{code}", *rest] for n, *rest, code in CODED[1:]),
+        ],
+        ";",
+    ).encode(),
     "folder": {f"{i}.csv": text([ANSWERS[0], ANSWERS[i]]).encode() for i in (1, 2, 3)},
 }
 
@@ -225,6 +240,20 @@ def test_answers_as_spreadsheets_save_them(form, mark):
 def test_problems_are_reported(line, total, message, mark):
     marks, words = mark(f"{HEADER}\n{line}\n".encode())
     assert marks[2][1] == total
+    assert message in words
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ("0.5,0.1,6,4,herding,1,3", "more cells than the header"),
+        ("0.5,0.1,6,4,herding,1.3,m0000abcd", "the form is for the market m0000abcd"),
+        ("0.5,0.1,6,4,herding,1.3,m00000000", "fit the market of Zoë Ré"),
+    ],
+)
+def test_a_form_whose_code_is_not_the_students_is_not_marked(cells, message, mark):
+    marks, words = mark(f"{HEADER},market\n7,{cells}\n".encode())
+    assert marks[2][1] == ""
     assert message in words
 
 
@@ -283,11 +312,95 @@ def test_a_name_that_lost_letters_to_cp1252_is_read_if_it_fits_one_student(mark,
 @pytest.mark.parametrize(
     ("before", "after"), [(["A", "Bill"], ["A", "William"]), (["Jon Li"], ["John Li"])]
 )
-def test_a_corrected_name_gets_no_new_market(before, after, tmp_path):
-    files = written(tmp_path, before)
-    with pytest.raises(ValueError, match=f"{after[-1]}.*{before[-1]}.*Keep the old spelling"):
-        written(tmp_path, after)
+@pytest.mark.parametrize("key_is_lost", [False, True])
+def test_a_name_is_corrected_by_the_line_that_the_refusal_gives(
+    before, after, key_is_lost, tmp_path
+):
+    written(tmp_path, before)
+    right = rows_of(tmp_path / "teacher/key.csv")[-1][1:]
+    if key_is_lost:
+        shutil.rmtree(tmp_path / "teacher")
+    files, homework = contents(tmp_path), Homework(after, SECRET, tmp_path)
+    with pytest.raises(ValueError, match="To correct a name") as refusal:
+        homework.write()
     assert contents(tmp_path) == files
+
+    exec(re.search(r"homework\.rename\(.*?\)", str(refusal.value))[0])
+    now = written(tmp_path, after)
+    assert markets(now) == markets(files)
+    assert rows_of(tmp_path / "teacher/key.csv")[-1] == [after[-1], *right]
+    sheets = [path for path, data in now.items() if f"For: {after[-1]}\n".encode() in data]
+    assert [path.parent.name[:4] for path in sheets] == [after[-1][:4].lower()]
+    assert written(tmp_path, before) == now  # An old notebook changes nothing back.
+    for name in (before[-1], after[-1]):
+        assert total(homework, [name, *right[:-1]])[0] == "10"
+
+
+def markets(files):
+    return sorted(data for path, data in files.items() if path.name == "trades.csv")
+
+
+def total(homework, row, saved=None):
+    """The last student's total, and all that is said, for one row of answers."""
+    (path := homework.folder / "answers.csv").write_text(text([HEADER.split(","), row]), "utf-8")
+    if saved:
+        os.utime(path, (saved, saved))
+    words = repr(homework.mark(path))
+    return rows_of(Path(re.search(r"are in (.*?\.csv)", words)[1]))[-1][1], words
+
+
+@pytest.mark.parametrize(("name", "secret"), [("John Li", SECRET), ("Jon Li", SECRET + "!")])
+def test_nobody_is_marked_against_a_market_that_they_never_had(name, secret, tmp_path):
+    written(tmp_path / "first", ["Jon Li"])
+    answers = [name, *rows_of(key := tmp_path / "first/teacher/key.csv")[0][1:-1]]
+    handed_in = key.stat().st_mtime
+
+    (beside := Homework([name], secret, tmp_path / "second")).write()
+    marks, words = total(beside, answers)
+    assert (marks, f"Jon Li in {tmp_path / 'first'}" in words) == ("", True)
+
+    (far := Homework([name], secret, tmp_path / "far/away")).write()
+    marks, words = total(far, answers, handed_in)
+    assert (marks, "written after the answers" in words) == ("", True)
+
+    # The right market can be made again after the answers, as on another machine.
+    (again := Homework(["Jon Li"], SECRET, tmp_path / "made/again")).write()
+    assert total(again, ["Jon Li", *answers[1:]], handed_in)[0] == "10"
+
+
+def test_two_spellings_in_the_key_become_one_student(tmp_path):
+    written(tmp_path, ["Jon Li"])
+    (homework := Homework(["Jon Li", "John Li"], SECRET, tmp_path)).write()
+    _, gamma, share, _, _, story, alpha, _ = rows_of(tmp_path / "teacher/key.csv")[0]
+    answers = ["John Li", gamma, share, 99, 99, story, alpha]
+    marks, words = total(homework, answers)
+    assert (marks, "where they earn 7" in words) == ("", True)
+    exec(re.search(r"homework\.rename\(.*?\)", words)[0])
+    assert total(homework, answers)[0] == "7"
+    with pytest.raises(ValueError, match="two spellings of one student"):
+        homework.write()
+
+    homework.rename("John Li", "Jon Li")  # If they were two people after all.
+    homework.write()
+    assert [row[0] for row in rows_of(tmp_path / "teacher/key.csv")] == ["Jon Li", "John Li"]
+
+
+def test_two_writers_at_once_both_join_the_key(tmp_path):
+    written(tmp_path, ["A"])
+    with ThreadPoolExecutor(2) as threads:
+        list(threads.map(lambda name: Homework([name], SECRET, tmp_path).write(), "BC"))
+    assert sorted(row[0] for row in rows_of(tmp_path / "teacher/key.csv")) == ["A", "B", "C"]
+
+
+def test_a_notebook_shows_a_refusal_as_one_sentence(tmp_path):
+    script = "from orderflow_core.book import Homework; Homework(['A'], 'x', 'class').write()"
+    command = [sys.executable, "-m", "IPython", "--HistoryManager.enabled=False", "-c", script]
+    shown = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8").stdout
+    assert ("a secret of its own" in shown, len(shown.splitlines())) == (True, 1)
+
+
+def test_the_sheet_says_where_to_get_the_package():
+    assert ".whl" in Homework(["A"], "example", None).questions
 
 
 def test_answers_that_fit_an_unclaimed_market_are_not_marked(mark):
@@ -325,7 +438,7 @@ def full_disk(monkeypatch):
 def test_a_full_disk_leaves_no_part_of_a_market(full_disk, tmp_path):
     with pytest.raises(OSError, match=r"No space.*trades\.csv"):
         written(tmp_path)
-    assert {path.name for path in contents(tmp_path)} == {"questions.txt", "answers.csv"}
+    assert contents(tmp_path) == {}
     full_disk()
     whole = written(tmp_path)
     (trades,) = tmp_path.rglob("trades.csv")
@@ -335,10 +448,10 @@ def test_a_full_disk_leaves_no_part_of_a_market(full_disk, tmp_path):
 
 def test_a_full_disk_leaves_no_part_of_a_chapter(full_disk, tmp_path):
     with pytest.raises(OSError, match="No space"):
-        write_sources(tmp_path)
+        write_sources(root(), tmp_path)
     full_disk()
-    assert write_sources(tmp_path) == []
-    assert len(contents(tmp_path)) == len(source_files())
+    assert write_sources(root(), tmp_path) == []
+    assert len(contents(tmp_path)) == len(source_files(root()))
 
 
 # Written by commit 013c7cb with SECRET: the key, and the start of each market's SHA-256.

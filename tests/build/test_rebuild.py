@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -17,9 +18,9 @@ HEADER = (ROOT / "chapters/index.md").read_text(encoding="utf-8").split("\n# ")[
 @pytest.fixture
 def book(tmp_path):
     shutil.copytree(ROOT / "orderflow_core", tmp_path / "orderflow_core")
-    # The lecture and the old addresses need the real chapters.
+    # The lecture needs the real chapters.
     config = (ROOT / "_config.yml").read_text(encoding="utf-8")
-    config = re.sub(r" *orderflow_(lecture|moved):.*\n", "", config)
+    config = re.sub(r" *orderflow_lecture:.*\n", "", config)
     (tmp_path / "_config.yml").write_text(config, encoding="utf-8")
     shutil.copy(ROOT / "Makefile", tmp_path)
     toc = "format: jb-book\nroot: chapters/a\nchapters:\n  - file: chapters/b\n"
@@ -140,6 +141,35 @@ def test_the_lecture_takes_the_first_figure_after_a_label_and_refuses_a_missing_
     deck = (html / "lecture.html").read_text(encoding="utf-8")
     assert re.findall(r'<img[^>]* src="(.*?)"', deck) == ["_images/second.svg"]
     assert re.search(r"fragment.*a&lt;b.*notes.*Say this.*The second", deck, re.S)
+
+
+def test_a_build_publishes_no_file_and_no_secret_of_the_users(book):
+    (book / "chapters/key.csv").write_text("private")
+    assert build(book) == ["a", "b"]
+    (wheel,) = book.glob("_build/html/*.whl")
+    with zipfile.ZipFile(wheel) as packed:
+        sources = {Path(name).name for name in packed.namelist() if "/sources/" in name}
+    assert sources == {"_config.yml", "_toc.yml", "a.md", "b.md"}
+
+    write(book, "b", 'secret = "only for these tests"')
+    for command in [(), (Path(sys.executable).with_name("jupyter-book"), "build", ".")]:
+        done = run(book, *command)
+        assert (done.returncode, "real secret" in done.stderr) == (1, True)
+    built = [path.read_bytes() for path in book.glob("_build/**/*") if path.is_file()]
+    assert not any(b"only for these tests" in data for data in built)
+
+
+def test_only_our_own_old_caches_are_deleted(book):
+    theirs = [book / "_build/.cache" / name / "file" for name in ("pip", "orderflow-notes")]
+    for path in theirs:
+        path.parent.mkdir(parents=True)
+        path.touch()
+    for _ in range(2):
+        with (book / "orderflow_core/sizes.py").open("a", encoding="utf-8") as file:
+            file.write("# An edit.\n")
+        assert build(book) == ["a", "b"]
+        assert all(path.exists() for path in theirs)
+        assert len(list(book.glob("_build/.cache/*"))) == 3
 
 
 def test_sigterm_ends_the_build_and_its_kernels(book):

@@ -8,7 +8,6 @@ import sys
 import pytest
 
 from orderflow_core._util import jit
-from orderflow_core._util.bitwise import popcount
 
 # Python's own cache would miss an edit that keeps a file's size within the same second.
 PYTHON = [sys.executable, "-B", "-c"]
@@ -62,10 +61,3 @@ def test_a_cache_that_cannot_be_written_stops_nothing_and_leaves_no_stale_code(t
     (toy / "models/constant.py").write_text("BITS = 4\n")
     full = "import numba.core.caching as c; c.IndexDataCacheFile._save_data = lambda *_: open('')"
     assert [run(toy, f"{full}; {CALL}"), run(toy)] == [(14, False), (14, False)]
-
-
-def test_with_compiling_off_a_kernel_runs_or_says_why_not(monkeypatch):
-    monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
-    assert jit.kernel(lambda x: x + 1)(2) == 3
-    with pytest.raises(RuntimeError, match="NUMBA_DISABLE_JIT is set"):
-        jit.kernel(lambda x: popcount(x))(2)

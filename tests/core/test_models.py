@@ -2,6 +2,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,6 +14,7 @@ from scipy import stats
 
 import orderflow_core as of
 from orderflow_core._util import bitwise
+from orderflow_core._util.progress import progress_bar
 from orderflow_core.models import _lambda, _plain, _streams, _tree
 
 PARETO = of.Pareto(1.5)
@@ -271,6 +273,15 @@ def test_progress_bar_shows_except_in_the_book(capsys, monkeypatch):
     monkeypatch.setenv("ORDERFLOW_BUILDING_BOOK", "1")
     MODELS[1].measure([1], 100, progress=True)
     assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_a_bar_appears_by_itself_only_where_it_can_be_watched(terminal, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    with progress_bar(3, "step") as advance:
+        time.sleep(1.1)  # The bar waits for a second.
+        advance(1)
+    assert ("step" in capsys.readouterr().err) == terminal
 
 
 def test_the_core_imports_no_plotting_or_tables():

@@ -28,13 +28,10 @@ SITE = ROOT / "_build/html"
 RELEASED = {
     "8e9e597": (24, "08-trade-sizes", "2.14"),
     "650ede1": (26, "08-trade-sizes", "2.31"),
-    "013c7cb": (36, "13-real-brokers", "from 0.44 to 0.68"),
+    "013c7cb": (33, "13-real-brokers", "from 0.44 to 0.68"),
+    "4294fe1": (35, "13-real-brokers", "Brazil"),
 }
 *OLDER, NEWEST = RELEASED
-# Anchors that the builder makes up, as opposed to an author's labels and headings.
-GENERATED = re.compile(
-    r"(picture|equation|defines)-|(figure|table)-\w+\.\d|id\d|.*-solution-|.*(content|[-\da-f]{36})$"
-)
 
 
 def run(*command, **options):
@@ -125,6 +122,19 @@ def test_the_sites_wheel_is_the_one_that_the_repository_makes(tmp_path):
     assert [name for name in made | packed if made.get(name) != packed.get(name)] == []
 
 
+def test_pip_packs_no_file_and_no_secret_of_the_users(tmp_path):
+    run("git", "clone", "--quiet", ROOT, clone := tmp_path / "clone")
+    (clone / "chapters/key.csv").write_text("private")
+    command = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "-w", tmp_path, clone]
+    run(*command)
+    with zipfile.ZipFile(tmp_path / wheel_name()) as wheel:
+        names = [Path(name).name for name in wheel.namelist()]
+    assert ("homework.md" in names, "key.csv" in names) == (True, False)
+    with (clone / "chapters/reference/homework.md").open("a") as page:
+        page.write('secret = "only for these tests"')
+    assert b"real secret" in subprocess.run(command, capture_output=True).stderr
+
+
 def test_the_wheel_alone_analyses_and_writes_the_sources(student, tmp_path):
     pip, orderflow = student / "env/bin/pip", student / "env/bin/orderflow"
     run(pip, "install", "--quiet", SITE / wheel_name())
@@ -142,9 +152,7 @@ def test_the_wheel_alone_analyses_and_writes_the_sources(student, tmp_path):
 @pytest.mark.parametrize(
     "commit", [*(pytest.param(commit, marks=pytest.mark.older) for commit in OLDER), NEWEST]
 )
-def test_the_wheel_builds_a_released_folder_whose_addresses_the_site_keeps(
-    student, tmp_path, commit
-):
+def test_the_wheel_builds_a_released_folder(student, tmp_path, commit):
     pip, orderflow = student / "env/bin/pip", student / "env/bin/orderflow"
     run(pip, "install", "--quiet", f"{SITE / wheel_name()}[book]")
     sources = ["git", "archive", commit, "_config.yml", "_toc.yml", "chapters"]
@@ -155,11 +163,4 @@ def test_the_wheel_builds_a_released_folder_whose_addresses_the_site_keeps(
     old = tmp_path / "old/_build/html"
     count, chapter, result = RELEASED[commit]
     assert result in (old / f"chapters/{chapter}.html").read_text(encoding="utf-8")
-    pages = sorted(old.glob("chapters/**/*.html"))
-    assert len(pages) == count
-    for page in pages:
-        html = page.read_text(encoding="utf-8")
-        article = re.search(r"<article.*</article>|\A.*has moved</title>.*", html, re.S)[0]
-        today = (SITE / page.relative_to(old)).read_text(encoding="utf-8")
-        before, now = (set(re.findall(r' id="([^"]+)"', text)) for text in (article, today))
-        assert [name for name in before - now if not GENERATED.match(name)] == [], page.name
+    assert len(list(old.glob("chapters/**/*.html"))) == count

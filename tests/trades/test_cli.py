@@ -1,3 +1,4 @@
+import errno
 import inspect
 import json
 import os
@@ -82,6 +83,44 @@ def test_errors_are_one_line(capsys, arguments, cause):
     assert cause in err
 
 
+@pytest.fixture
+def days(tmp_path):
+    for day in (1, 2):
+        (tmp_path / f"{day}.csv").write_text(f"time,side\n2024-01-0{day} 09:00:00,buy\n")
+    return sorted(tmp_path.iterdir())
+
+
+def test_a_forgotten_name_after_csv_costs_no_trades(capsys, days):
+    before = days[0].read_bytes()
+    status, _, err = run(capsys, "analyze", "--by", "day", "--csv", *days)
+    assert (status, str(days[0]) in err, days[0].read_bytes()) == (1, True, before)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".png", ".pdf", ".svg"])
+def test_an_output_replaces_only_its_own_kind_and_is_whole(capsys, days, suffix, monkeypatch):
+    out = days[0].with_name(f"out{suffix}")
+    command = [
+        "analyze",
+        *days,
+        *(["--by", "day", "--csv"] if suffix == ".csv" else ["--plot"]),
+        out,
+    ]
+    out.write_text("day,note\nMonday,mine")
+    assert (run(capsys, *command)[0], out.read_text()) == (1, "day,note\nMonday,mine")
+    out.unlink()
+    assert [run(capsys, *command)[0] for _ in range(2)] == [0, 0]
+
+    def full_disk(path, data):
+        path.write_text("part")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    good = out.read_bytes()
+    monkeypatch.setattr(Path, "write_bytes", full_disk)
+    status, _, err = run(capsys, *command)
+    assert (status, out.name in err, out.read_bytes()) == (1, True, good)
+    assert sorted(out.parent.iterdir()) == [*days, out]
+
+
 def test_help_imports_nothing_slow():
     command = [sys.executable, "-X", "importtime", "-m", "orderflow_core", "analyze", "--help"]
     done = subprocess.run(
@@ -99,7 +138,7 @@ def test_a_console_without_greek():
 
 def test_book_keeps_what_the_user_changed(capsys, tmp_path):
     assert run(capsys, "book", tmp_path, "--no-build")[0] == 0
-    changed, deleted = tmp_path / "chapters/index.md", tmp_path / "chapters/data/signs.json"
+    changed, deleted = tmp_path / "chapters/index.md", tmp_path / "chapters/data/sizes.json"
     changed.write_text("mine")
     deleted.unlink()
     status, out, _ = run(capsys, "book", tmp_path, "--no-build")

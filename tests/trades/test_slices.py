@@ -135,7 +135,7 @@ def test_the_command_prints_and_saves_symbols_as_text(three, tmp_path, capsys):
     assert cli.main([*command, "--json"]) == 0
     assert [row["orders"] for row in json.loads(capsys.readouterr().out)] == [9000, 30, 6000]
     assert cli.main([*command, "--csv", str(source)]) == 1
-    assert "one of the files to be read" in capsys.readouterr().err
+    assert "would replace" in capsys.readouterr().err
 
 
 def test_a_note_is_printed_once_and_its_rows_give_its_number(three, tmp_path, capsys):

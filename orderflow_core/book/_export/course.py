@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import io
 import zipfile
 from collections.abc import Mapping
 from importlib import metadata
@@ -9,8 +10,9 @@ from pathlib import Path
 
 import nbformat
 
+from ..._util.files import write_whole
 from .._measured import PACKAGE, root
-from .folder import files_in, source_files
+from .folder import wheel_files
 from .notebooks import Course, as_notebook, wheel_name
 
 ZIP = "long-memory-course.zip"
@@ -50,9 +52,7 @@ def _wheel_files() -> dict[str, bytes]:
     """The running package, packed again. A build has no network, and may have no checkout."""
     installed = metadata.distribution("orderflow-core")
     info = f"orderflow_core-{installed.version}.dist-info"
-    places = {path.relative_to(PACKAGE): path for path in files_in(PACKAGE)}
-    places |= {"book/sources" / path.relative_to(root()): path for path in source_files()}
-    files = {f"{PACKAGE.name}/{name.as_posix()}": p.read_bytes() for name, p in places.items()}
+    files = {name: path.read_bytes() for name, path in wheel_files(PACKAGE, root()).items()}
     for name in ("METADATA", "WHEEL", "entry_points.txt", "licenses/LICENSE"):
         files[f"{info}/{name}"] = (installed.read_text(name) or "").encode()
     record = [f"{name},sha256={_digest(data)},{len(data)}" for name, data in files.items()]
@@ -64,8 +64,9 @@ def _digest(data: bytes) -> str:
 
 
 def _write_zip(path: Path, files: Mapping[str, bytes]) -> None:
-    with zipfile.ZipFile(path, "w") as archive:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name, data in files.items():
             entry = zipfile.ZipInfo(name)  # With no date, equal contents make an equal file.
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+    write_whole(path, packed.getvalue())

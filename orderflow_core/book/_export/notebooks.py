@@ -13,6 +13,7 @@ from urllib.parse import quote, urljoin
 import nbformat
 from nbformat import NotebookNode
 
+from ..._util.files import write_whole
 from .contents import Contents, Place
 from .markdown import has_cells, plain_notebook
 
@@ -131,7 +132,5 @@ def is_notebook(page: Path) -> bool:
 if __name__ == "__main__":  # `make handouts`
     chapters, handouts = map(Path, sys.argv[1:])
     for path, handout in Course(chapters / "index.md").files(solutions=False):
-        target = handouts / path.removeprefix("handouts/")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(handout, target)
+        write_whole(handouts / path.removeprefix("handouts/"), nbformat.writes(handout).encode())
     print(f"The handouts are in {handouts}")

@@ -1,26 +1,33 @@
 """Marking rows of answers against the key, and listing all that a teacher should look at."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 
-from .questions import FULL_MARKS, QUESTIONS
+from .questions import FULL_MARKS, MARKET, QUESTIONS
 from .tables import Row, identity
 
 HEADER = ("student", "total", *(question.name for question in QUESTIONS))
 _NO_ANSWERS = "there are no answers"
+_CODE = re.compile(r"m[\da-f]{8}")
 
 
 def mark(
-    key: Mapping[str, Row], answers: Iterable[Row]
+    key: Mapping[str, Row],
+    answers: Iterable[Row],
+    whose: Callable[[str], str],
+    neighbours: Mapping[Path, list[Row]],
 ) -> tuple[list[list[object]], dict[str, bytes], list[str]]:
     """A row of marks for each student in the key, the sheets to give back, and the problems.
 
     A student whose answers are absent or in doubt gets blanks, which cannot pass for zeros.
+    `whose` gives a name's student, and `neighbours` are the keys of other folders.
     """
     given: dict[str, list[Row]] = {who: [] for who in key}
     problems = []
     for row in answers:
-        if (who := identity(row.student)) in given:
+        if (who := whose(row.student)) in given:
             given[who].append(row)
         elif len(spoilt := [name for name in key if _in_plain_csv(key[name].student) == who]) == 1:
             given[spoilt[0]].append(row)
@@ -35,16 +42,16 @@ def mark(
             problems.append(f"{row.place}: these answers have no name.")
 
     table: list[list[object]] = []
-    sheets, unclaimed = {}, [key[who] for who in key if _doubt(given[who]) == _NO_ANSWERS]
+    sheets, unclaimed = {}, {who for who in key if _doubt(given[who]) == _NO_ANSWERS}
     for who, truth in key.items():
         name, rows = truth.student, given[who]
-        if doubt := _doubt(rows) or _other_market(rows[0], truth, unclaimed):
+        if doubt := _doubt(rows) or _other_market(rows[0], who, key, unclaimed, neighbours):
             problems.append(f"{name} is not marked: {doubt}.")
             table.append([name, *[""] * (len(HEADER) - 1)])
         else:
             marks = _marks(rows[0], truth, problems)
             table.append([name, sum(marks), *marks])
-            sheets[who] = _feedback(rows[0], truth, marks).encode("utf-8-sig")
+            sheets[name] = _feedback(rows[0], truth, marks).encode("utf-8-sig")
     return table, sheets, problems
 
 
@@ -53,18 +60,51 @@ def _in_plain_csv(name: str) -> str:
     return identity(name.encode("cp1252", "replace").decode("cp1252"))
 
 
-def _other_market(row: Row, own: Row, unclaimed: list[Row]) -> str:
-    """Catches a student who is in the key under two names, and worked on the other's market."""
+def _other_market(
+    row: Row,
+    who: str,
+    key: Mapping[str, Row],
+    unclaimed: set[str],
+    neighbours: Mapping[Path, list[Row]],
+) -> str:
+    """Why these answers seem to be about some other market than the student's own, if they do."""
+    own, code = key[who], row.cells.get(MARKET, "").casefold()
+    coded = bool(_CODE.fullmatch(code))
+    if coded and code == own.cells[MARKET]:
+        return ""
 
-    def fits(truth: Row) -> int:  # Three of the first four answers are seldom right by chance.
+    def fits(truth: Row) -> int:
+        """Against a stranger's market, two of the first four are seldom right, and three hardly."""
         return sum(map(bool, _marks(row, truth, [])[:4]))
 
-    for other in unclaimed:
-        if fits(other) >= 3 > fits(own):
+    def is_theirs(other: Row, enough: int) -> bool:
+        return other.cells[MARKET] == code if coded else fits(other) >= enough > fits(own)
+
+    for other in key:
+        # A second spelling joins the key after the first, so against that one less will do.
+        earlier = list(key).index(other) < list(key).index(who)
+        if other in unclaimed and (
+            is_theirs(key[other], 3) or (earlier and is_theirs(key[other], 2))
+        ):
+            name, total = key[other].student, sum(_marks(row, key[other], []))
             return (
-                f"the answers fit the market of {other.student}. If that is the same student, "
-                "use that name in the answers"
+                f"the answers fit the market of {name}, where they earn {total}, and not their "
+                f"own, where they earn {sum(_marks(row, own, []))}. If the two are one student, "
+                f"run homework.rename({name!r}, {own.student!r}), and mark again"
             )
+    for folder, rows in neighbours.items():
+        for truth in rows:
+            alike = difflib.get_close_matches(identity(own.student), [identity(truth.student)])
+            if (coded or alike) and is_theirs(truth, 3):
+                return f"the answers fit the market of {truth.student} in {folder}. Mark them there"
+    advice = "Use the folder, the secret and the spelling that the student's files were made with"
+    if coded:
+        return f"the form is for the market {code}, and not for {own.cells[MARKET]}. {advice}"
+    if own.time and row.time and own.time > row.time and fits(own) < 3:
+        return (
+            f"this market was written after the answers, and they do not fit it. {advice}. If you "
+            "have, and only made the files again, save the answers again too"
+        )
     return ""
 
 
@@ -83,7 +123,8 @@ def _feedback(row: Row, truth: Row, marks: list[int]) -> str:
 def _doubt(rows: list[Row]) -> str:
     if len(rows) > 1:
         return f"the name is repeated ({'; '.join(row.place for row in rows)})"
-    if rows and rows[0].overflows:
+    # On a form, a cell too many pushes a number into the place of the market's code.
+    if rows and (rows[0].overflows or rows[0].cells.get(MARKET, "").replace(".", "").isdigit()):
         return f"{rows[0].place} has more cells than the header, as decimal commas can cause"
     if not rows or not any(rows[0].cells[question.name] for question in QUESTIONS):
         return _NO_ANSWERS

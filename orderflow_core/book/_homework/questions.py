@@ -88,11 +88,16 @@ QUESTIONS = (
     ),
 )  # fmt: skip
 COLUMNS = ("student", *(question.name for question in QUESTIONS))
+MARKET = "market"  # The last column of the key and of a form: a code that only one market has.
 FULL_MARKS = sum(question.marks for question in QUESTIONS)
 
-_MARKET = f"""\
+_STORY = f"""\
 The file trades.csv holds {TRADES:,} simulated trades, in order of time. It is yours alone. Each \
-row is one market order, so nothing needs merging. To load it:
+row is one market order, so nothing needs merging.
+
+You need the book's package. The first cell of any of the book's notebooks installs it. Or \
+download the course's zip from the book's page "Running the book", and run pip install on the \
+.whl file in it. Then load your market:
 
     from orderflow_core import trades
     table = trades.read("trades.csv").table
@@ -120,12 +125,13 @@ Where metaorders are geometric, each splitter has a mean length of its own.
 
 Put your answers in answers.csv, one to a column, with two decimals where they are not whole. \
 If your spreadsheet shows that file as one column, edit it in a text editor instead, with commas \
-between the answers and points in the decimals. Leave your name as it is, and save as CSV UTF-8."""
+between the answers and points in the decimals. Leave your name and your market's code as they \
+are, and save as CSV UTF-8."""
 
 
 def sheet() -> str:
     """The market and the questions, in the same words for every student."""
-    paragraphs = _MARKET.split("\n\n")
+    paragraphs = _STORY.split("\n\n")
     for number, question in enumerate(QUESTIONS, start=1):
         marks = f"{question.marks} mark{'s' * (question.marks > 1)}"
         paragraphs.append(f"{number}. {question.name} ({marks}{question.within}). {question.text}")

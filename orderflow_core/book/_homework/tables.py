@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from .questions import COLUMNS
+from .questions import COLUMNS, MARKET
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".zip")
 # The homework's own files, hidden files, and a spreadsheet's locks.
@@ -20,11 +20,15 @@ _Cells = list[list[str]]
 
 @dataclass(frozen=True)
 class Row:
-    """One student's cells by column. `overflows` if some of them lie under no heading."""
+    """One student's cells by column. `overflows` if some of them lie under no heading.
+
+    `time` is when the answers were last saved or, in the key, when the market was first made.
+    """
 
     place: str
     cells: dict[str, str]
-    overflows: bool
+    overflows: bool = False
+    time: float | None = None
 
     @property
     def student(self) -> str:
@@ -79,7 +83,7 @@ def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
     grids = _sheets(data, path) if workbook else list(_splits(data))
     lines = [
         (cells, line, [cell.strip().casefold() for cell in row])
-        for cells in (_unpacked(grid, columns) for grid in grids)
+        for cells in map(_unpacked, grids)
         for line, row in enumerate(cells, start=1)
     ]
     whole = [found for found in lines if set(columns) <= set(found[2])]
@@ -90,33 +94,41 @@ def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
             f"{path} has no column named {', '.join(fewest)}; "
             f"its header must name {', '.join(columns)}"
         )
-    cells, first, names = whole[0]
+    cells, first, names = max(whole, key=lambda found: MARKET in found[2])
     if workbook and any(other is not cells for other, _, _ in whole):
         raise ValueError(f"{path} has several sheets of answers; keep one of them")
     if twice := [column for column in columns if names.count(column) > 1]:
         raise ValueError(f"{path} has more than one column named {twice[0]}; keep one of them")
+    saved = path.stat().st_mtime
     headers, rows = {line for grid, line, _ in whole if grid is cells}, []
     for line, row in enumerate(cells[first:], start=first + 1):
         row = [cell.strip() for cell in row] + [""] * len(names)
         if any(row) and line not in headers:  # Pasting files together repeats the header.
             # A decimal comma in a file of commas pushes the later cells out of their columns.
             last = max(i for i, name in enumerate(names) if name)
-            named = {column: row[names.index(column)] for column in columns}
-            rows.append(Row(f"{path.name}, row {line}", named, any(row[last + 1 :])))
+            named = {
+                column: row[names.index(column)] for column in (*columns, MARKET) if column in names
+            }
+            rows.append(Row(f"{path.name}, row {line}", named, any(row[last + 1 :]), saved))
     return rows
 
 
-def _unpacked(cells: _Cells, columns: Sequence[str]) -> _Cells:
+def _unpacked(cells: _Cells) -> _Cells:
     """A form that a spreadsheet showed as one column, with each row's commas in its first cell.
 
     The answers were typed between those commas, or in the cells to the right.
     """
-    if not any(row[:1] == [",".join(columns)] and not any(row[1:]) for row in cells):
+    headers = [[",".join(COLUMNS)], [",".join((*COLUMNS, MARKET))]]
+    if not any(row[:1] in headers and not any(row[1:]) for row in cells):
         return cells
     rows = []
     for first, *beside in (row or [""] for row in cells):
         name, *between = next(csv.reader([" ".join(first.splitlines())])) or [""]
-        rows.append([name, *(between if any(between) else []), *beside])
+        asked = len(COLUMNS) - 1
+        if not any(between[:asked]):  # The answers are beside it, and go before the market's code.
+            beside += [""] * asked
+            between, beside = beside[:asked] + between[asked:], beside[asked:]
+        rows.append([name, *between, *beside])
     return rows
 
 

@@ -12,6 +12,8 @@ from importlib import metadata
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from .._export import toc
+
 _TOOLS = ("jupyter-book", "jupytext", "sphinx-exercise", "sphinx-mathjax-offline")
 STRICT = "ORDERFLOW_STRICT_BUILD"  # How `build` tells the Sphinx extension.
 # Sphinx makes millions of small objects, and is quicker if Python seldom looks for garbage. And
@@ -27,8 +29,6 @@ def build(folder: Path, strict: bool = False) -> Path:
     """Run the chapters and return the first page. If `strict`, a failed check stops it."""
     _check_tools()
     site_address()
-    from .._export import toc  # Only now are its libraries known to be installed.
-
     folder = folder.resolve()
     command = [
         sys.executable,

@@ -1,6 +1,7 @@
 """From signed market orders to the figures of a report."""
 
 import warnings
+from dataclasses import replace
 from typing import Any, cast
 
 import polars as pl
@@ -19,6 +20,7 @@ from .notes import attempt
 from .result import Report
 from .tails import size_tails, survival_curve
 from .traders import direct_test
+from .verdict import judge
 
 _FOR_ACF = 100  # With fewer market orders, the autocorrelation is not worth printing.
 
@@ -54,6 +56,7 @@ def analyze(trades: Trades | pl.DataFrame | ArrayLike) -> Report:
     if "trader" in table:
         figures["direct"] = direct_test(table, lags, notes)
     report = Report(
+        verdict="",
         source=trades.source,
         format=trades.format,
         trades=trades.trades,
@@ -66,6 +69,7 @@ def analyze(trades: Trades | pl.DataFrame | ArrayLike) -> Report:
         notes=notes,
         **figures,
     )
+    report = replace(report, verdict=judge(report))
     if report.verdict == "alternating":
         report.notes.append(
             "Warning: the signs tend to alternate, which real order flow rarely does. The "

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from ..._util.text import legible
 from . import words
 from .statistics import Figures
-from .verdict import judge
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,10 +23,6 @@ class Report(Figures):
     Its attributes are the keys of ``orderflow analyze --json``, and ``Report(**keys)`` makes it
     again from them.
     """
-
-    def __post_init__(self) -> None:
-        if self.verdict in ("", "long"):  # A stored "long" must agree with the figures beside it.
-            object.__setattr__(self, "verdict", judge(self))
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as the plain values that JSON can hold."""

@@ -8,7 +8,7 @@ from typing import Any
 class Figures:
     """One field for each key of ``orderflow analyze --json``."""
 
-    verdict: str = ""  # A Report works it out from the other figures, if it is not given.
+    verdict: str
     source: str
     format: str
     trades: int
