@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ._util.text import legible
 
@@ -75,6 +75,8 @@ def _parser() -> argparse.ArgumentParser:
     form.add_argument("--json", action="store_true", help="print one JSON object")
     about = "give one row for each symbol, or for each day, in place of the report"
     analyze.add_argument("--by", choices=("symbol", "day"), help=about)
+    about = "with --by, leave out those with fewer market orders (default: 1000)"
+    analyze.add_argument("--min-orders", type=int, metavar="N", help=about)
     analyze.add_argument("--csv", type=Path, metavar="OUT.csv", help="with --by, save the rows")
     analyze.add_argument(
         "--plot", type=Path, metavar="OUT.png", help="draw four panels (or .pdf, .svg)"
@@ -106,6 +108,8 @@ def _analyze(arguments: argparse.Namespace) -> None:
         raise ValueError("--plot and --details are for one report, and cannot be used with --by")
     if csv and not arguments.by:
         raise ValueError("--csv saves the rows of --by; give that too, or use --json")
+    if arguments.min_orders is not None and not arguments.by:
+        raise ValueError("--min-orders chooses the rows of --by; give that too")
     from . import trades
     from .trades import _outputs
 
@@ -120,14 +124,7 @@ def _analyze(arguments: argparse.Namespace) -> None:
     options["where"] = arguments.where and ",".join(arguments.where)
     options["merge"] = not arguments.no_merge
     if arguments.by:
-        from .trades._survey import as_text
-
-        rows = trades.survey(arguments.files, arguments.by, **options)
-        if csv:
-            _outputs.save_table(rows, csv)
-        print(
-            json.dumps(rows.to_dicts(), default=str) if arguments.json else legible(as_text(rows))
-        )
+        _survey(arguments, options)
         return
     report = trades.analyze(trades.read(arguments.files, **options))
     if plot is not None:
@@ -136,6 +133,27 @@ def _analyze(arguments: argparse.Namespace) -> None:
         print(json.dumps(report.to_dict(), allow_nan=False))
     else:
         print(report.details() if arguments.details else report)
+
+
+def _survey(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
+    from .trades._outputs import save_table
+    from .trades._survey import as_text, surveyed
+
+    least = 1000 if arguments.min_orders is None else arguments.min_orders
+    rows, short = surveyed(arguments.files, arguments.by, least, options)
+    left_out = (
+        f"Left out: {short:,} {arguments.by}{'' if short == 1 else 's'} with under {least:,} "
+        "market orders. To see them, give --min-orders 0."
+    )
+    if rows.is_empty():
+        raise ValueError(f"no row is left. {left_out}")
+    if arguments.csv and rows["orders"].count():
+        save_table(rows, arguments.csv)
+    print(json.dumps(rows.to_dicts(), default=str) if arguments.json else legible(as_text(rows)))
+    if short:
+        print(left_out, file=sys.stderr if arguments.json else sys.stdout)
+    if not rows["orders"].count():
+        raise ValueError(f"no {arguments.by} could be read; the notes say why")
 
 
 def _book(arguments: argparse.Namespace) -> None:

@@ -1,9 +1,10 @@
 """Laws for L, the number of pieces in a metaorder."""
 
+import reprlib
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +12,16 @@ from scipy.special import zeta
 
 from ._util import checks
 from ._util.checks import Floats, Ints, Seed
+from ._util.rounded import longer_than
+from ._util.tabulated import Tabulated
 
-__all__ = ["Constant", "Empirical", "Geometric", "Pareto", "Sizes"]
+__all__ = ["Constant", "Distribution", "Empirical", "Geometric", "Pareto", "Sizes"]
 
 _LONGEST = 2.0**61  # Longer metaorders are cut to this, which no simulation can use up.
 
 
 class Sizes(ABC):
-    """What the four laws have in common. Each also has a ``mean``."""
+    """What all laws have in common. Each also has a ``mean``."""
 
     if TYPE_CHECKING:
 
@@ -62,12 +65,8 @@ class Sizes(ABC):
         """A length for each u in (0, 1], never longer for a larger u. Only simulation uses it."""
 
     @abstractmethod
-    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
-        """Lengths drawn from Q(L) of Eq. 4: those of metaorders caught in progress."""
-
     def _remainders(self, size: int, rng: np.random.Generator) -> Ints:
         """Pieces left in metaorders caught at a random moment of their lives."""
-        return _saturate(np.ceil(self._size_biased(size, rng) * (1 - rng.random(size))))
 
 
 @dataclass(frozen=True)
@@ -143,7 +142,7 @@ class Pareto(Sizes):
         below = np.floor(x)
         return below + (u < self._sf(below))
 
-    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
+    def _remainders(self, size: int, rng: np.random.Generator) -> Ints:
         # Rejection sampling. A Pareto draw with exponent α − 1 has X's density weighted by X. We
         # want the weight L, which is at most 2X, so we keep each draw with probability L / 2X.
         kept = np.empty(0)
@@ -152,7 +151,7 @@ class Pareto(Sizes):
             x = _pareto(u, self.alpha - 1)
             length = np.floor(x + 1 - (nudge if self.rounding == "unbiased" else self._shift))
             kept = np.append(kept, length[2 * x * keep <= length])
-        return kept[:size]
+        return _cut_at_random(kept[:size], rng)
 
 
 @dataclass(frozen=True)
@@ -184,8 +183,8 @@ class Constant(Sizes):
     def _quantile(self, u: Floats) -> Floats:
         return np.full_like(u, self.length)
 
-    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
-        return np.full(size, self.mean)
+    def _remainders(self, size: int, rng: np.random.Generator) -> Ints:
+        return _cut_at_random(np.full(size, self.mean), rng)
 
 
 @dataclass(frozen=True)
@@ -222,10 +221,10 @@ class Geometric(Sizes):
     def _quantile(self, u: Floats) -> Floats:
         return 1 + np.floor(-np.log(u) / self._decay)
 
-    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
+    def _remainders(self, size: int, rng: np.random.Generator) -> Ints:
         # The pieces up to a random one, and those from it on, are each geometric. Both count it.
         before, after = self._quantile(1 - rng.random((2, size)))
-        return np.asarray(before + after - 1)
+        return _cut_at_random(before + after - 1, rng)
 
 
 @dataclass(frozen=True, repr=False)
@@ -273,9 +272,76 @@ class Empirical(Sizes):
     def _quantile(self, u: Floats) -> Floats:
         return np.asarray(self._sorted[-np.ceil(u * self._sorted.size).astype(np.int64)])
 
-    def _size_biased(self, size: int, rng: np.random.Generator) -> Floats:
+    def _remainders(self, size: int, rng: np.random.Generator) -> Ints:
         piece = rng.random(size) * self._totals[0]
-        return np.asarray(self._sorted[-np.searchsorted(self._totals[::-1], piece, side="right")])
+        caught = self._sorted[-np.searchsorted(self._totals[::-1], piece, side="right")]
+        return _cut_at_random(caught, rng)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Distribution(Sizes):
+    """Lengths from any SciPy distribution that has a mean.
+
+    A draw X below 1 counts as 1. A continuous X is rounded up with a probability equal to its
+    fractional part, which keeps its mean. A discrete one must take whole values. The law is held
+    in a table, whose sums are good to about one part in a million if its density is smooth.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> round(Distribution(stats.pareto(1.5)).mean, 6)
+    3.0
+    >>> Distribution(stats.randint(1, 5)).sf([1, 2]).round(6)
+    array([0.75, 0.5 ])
+    """
+
+    distribution: Any
+
+    def __post_init__(self) -> None:
+        if not self._longer.converges:
+            raise ValueError(
+                f"{self!r} has no finite mean, since its tail falls no faster than 1/x; cut the "
+                "tail off, as stats.truncpareto does"
+            )
+
+    def __repr__(self) -> str:
+        given = self.distribution
+        if not hasattr(given, "dist"):  # Only the newer classes describe themselves.
+            name = type(given).__name__ if hasattr(given, "name") else " ".join(str(given).split())
+            return f"Distribution({name})"
+        numbers = [*map(str, given.args), *(f"{k}={v}" for k, v in given.kwds.items())]
+        return f"Distribution({given.dist.name}({', '.join(numbers)}))"
+
+    @cached_property
+    def _longer(self) -> Tabulated:
+        return Tabulated(longer_than(self.distribution))
+
+    @cached_property
+    def _more_left(self) -> Tabulated:
+        """P(R > r), where R is what is left of a metaorder caught in progress."""
+        return Tabulated(lambda r: self._excess(r) / self.mean)
+
+    @cached_property
+    def mean(self) -> float:
+        """The mean length."""
+        return 1 + float(self._excess(np.ones(1))[0])
+
+    def _sf(self, l: Floats) -> Floats:
+        return self._longer(l)
+
+    def _excess(self, l: Floats) -> Floats:
+        return self._longer.sum_from(l)
+
+    def _quantile(self, u: Floats) -> Floats:
+        return 1 + self._longer.count_at_least(u)
+
+    def _remainders(self, size: int, rng: np.random.Generator) -> Ints:
+        return _saturate(1 + self._more_left.count_at_least(1 - rng.random(size)))
+
+
+def _cut_at_random(caught: Floats, rng: np.random.Generator) -> Ints:
+    """What is left of metaorders that were caught in progress, and so drawn from Q(L) of Eq. 4."""
+    return _saturate(np.ceil(caught * (1 - rng.random(caught.size))))
 
 
 def _lengths(l: ArrayLike) -> Floats:
@@ -295,8 +361,10 @@ def _saturate(lengths: Floats) -> Ints:
 
 
 def _check_law(sizes: object) -> None:
-    if not isinstance(sizes, Sizes):
+    # The kernels and the theory bypass `sf` and `sample`, so a subclass's own would be ignored.
+    if type(sizes) not in (Pareto, Constant, Geometric, Empirical, Distribution):
+        what = "a subclass" if isinstance(sizes, Sizes) else reprlib.repr(sizes)
         raise TypeError(
-            f"sizes must be a Pareto, Constant, Geometric or Empirical law, such as Pareto(1.5), "
-            f"got {sizes!r}"
+            f"sizes must be a Pareto, Constant, Geometric or Empirical law, got {what}; for a law "
+            "of your own, give a SciPy distribution, as in Distribution(stats.lognorm(1.5))"
         )

@@ -15,8 +15,9 @@ from .._util.text import legible
 from ..estimators import EstimateWarning, acf, log_lags
 from ..estimators._series import check_both_signs, sign_series
 from ..models import FixedNModel, LambdaModel
-from .exponentials import closest_exponentials
-from .grids import Grid, error, fixed_n_grid, lambda_grid, simulated_acfs
+from .exponentials import LONGEST_MEAN, closest_exponentials
+from .grids import NS, Grid, error, fixed_n_grid, lambda_grid, simulated_acfs
+from .memory import Signs
 
 _KINDS = {"one-exponential": 1, "two-exponentials": 2}
 _FEWEST_SIGNS, _FEWEST_SIMULATIONS = 1000, 20
@@ -31,11 +32,12 @@ class Fit:
     Attributes
     ----------
     alpha
-        The tail exponent of the metaorders' lengths. For exponentials it is infinite.
+        The tail exponent of the metaorders' lengths. For exponentials it is infinite. It is NaN,
+        as are `n` and `means`, if the signs give no figure. `warning` then says why.
     interval
         An interval for `alpha` that aims at 95%, if the model is true. None without simulations.
     n
-        The number of metaorders at work. It need not be whole: 2.4 stands for two slots, and a
+        The number of splitters at work. It need not be whole: 2.4 stands for two slots, and a
         third that is picked 0.4 times as often. For the λ model it is 1/(1 − `load`), which is a
         little above their mean number.
     misfit
@@ -44,7 +46,7 @@ class Fit:
     model
         The fitted `FixedNModel` or `LambdaModel`, to simulate.
     warning
-        Why the fit should not be trusted, or None.
+        Why there is no figure, or what else is wrong. Otherwise None.
     lags, acf
         The lags that were fitted, and the closest curve at each.
     load
@@ -68,6 +70,8 @@ class Fit:
         return 1 - 1 / self.n if isinstance(self.model, LambdaModel) else None
 
     def __repr__(self) -> str:
+        if math.isnan(self.n):
+            return legible(f"Fit(misfit={self.misfit:.1f}), with no figures: {self.warning}")
         means = ", ".join(f"{mean:.1f}" for mean in self.means)
         law = f"means=({means})" if means else f"alpha={self.alpha:.2f}"
         span = "interval=({:.2f}, {:.2f}), ".format(*self.interval) if self.interval else ""
@@ -77,7 +81,12 @@ class Fit:
 
 
 def fit_model(
-    signs: ArrayLike, *, model: str = "fixed-n", rng: Seed = None, simulations: int = 200
+    signs: ArrayLike,
+    *,
+    model: str = "fixed-n",
+    splitter_share: float = 1,
+    rng: Seed = None,
+    simulations: int = 200,
 ) -> Fit:
     """Fit a model to the autocorrelation of signs (Section V C).
 
@@ -85,12 +94,13 @@ def fit_model(
     hundredth of the series. The error allowed at each lag is 10% of the measured value, combined
     with the 1/√T of coin tosses.
 
-    Measuring subtracts the mean sign, which can make α too high by 0.1. So the fitted model is
-    simulated and fitted again, many times. The typical error of those fits is taken off, and
-    their scatter gives the interval.
+    Measuring subtracts the mean sign, which can make α too high by 0.2. So the model is simulated
+    and fitted again, many times. The α that is returned is the one whose simulations are typically
+    fitted as these signs were, and their scatter gives the interval.
 
-    It warns if the signs could be coin tosses, if the misfit is over 4, or if the fit ends at a
-    limit of its search. A good fit does not prove the model: other causes can give its curve.
+    It gives no figures, and warns, if the signs could be coin tosses, if the fit ends at a limit
+    of its search, or if the misfit is over 4. (With no simulations, a bad misfit only warns.) A
+    good fit does not prove the model: other causes can give its curve.
 
     Parameters
     ----------
@@ -102,11 +112,14 @@ def fit_model(
         seconds. A load under 0.5 changes them so little that it is only roughly known.
         ``"one-exponential"`` and ``"two-exponentials"`` are rivals with short memory: N slots,
         filled with one or two kinds of geometric metaorder. They need no simulations.
+    splitter_share
+        μ, the fraction of the trades that splitters make. The others are coin tosses. Leaving it
+        at 1 when it is less makes α and N too high. The λ model does not take it.
     rng
         A seed or a NumPy generator, for the simulations.
     simulations
-        How many to make at the fitted α, and half as many at each end of the interval: 20 or
-        more, or 0 for the closest curve with no correction or interval. With under 80, the
+        How many to make in each of two rounds, and half as many at each end of the interval: 20
+        or more, or 0 for the closest curve with no correction or interval. With under 80, the
         interval is too narrow.
 
     Examples
@@ -123,27 +136,60 @@ def fit_model(
         raise ValueError(
             f"simulations must be 0, or at least {_FEWEST_SIMULATIONS}, got {simulations}"
         )
-    if x.size < _FEWEST_SIGNS:
-        raise ValueError(f"a fit needs at least {_FEWEST_SIGNS:,} signs, got {x.size:,}")
-    check_both_signs(x)
-    lags = tuple(log_lags(1, min(1000, x.size // 100), 16).tolist())
-    rho, grid = acf(x, lags), None
-    fitted: FixedNModel | LambdaModel
-    if model in _KINDS:
-        n, means, curve, fitted = closest_exponentials(rho, np.array(lags), x.size, _KINDS[model])
-        alpha = math.inf
-    else:
-        grid = fixed_n_grid(lags) if model == "fixed-n" else lambda_grid(lags, x.size)
-        alpha, n, curve = _closest(grid, rho, x.size)
-        means, fitted = (), grid.model(alpha, n)
-    misfit = float(np.mean(((curve - rho) / error(rho, x.size)) ** 2))
-    warning = _doubt(rho, x.size, misfit) or (_at_a_limit(grid, alpha, n) if grid else None)
-    fit = Fit(alpha, None, n, misfit, fitted, warning, lags, tuple(curve.tolist()), means)
-    if warning:
-        warnings.warn(warning, EstimateWarning, stacklevel=2)
-    if grid and simulations:
-        return _corrected(fit, grid, rho, x.size, simulations, generator)
+    if (share := checks.real("splitter_share", splitter_share, above=0)) > 1:
+        raise ValueError(f"splitter_share is a fraction, and must be at most 1, got {share:g}")
+    if share < 1 and model == "lambda":
+        raise ValueError("the λ model has no traders who toss coins, so it takes no splitter_share")
+    fit = fitted(x, model, share, generator, simulations, with_interval=True)
+    if fit.warning:
+        warnings.warn(fit.warning, EstimateWarning, stacklevel=2)
     return fit
+
+
+def fitted(
+    signs: Signs,
+    model: str,
+    share: float,
+    rng: np.random.Generator,
+    simulations: int,
+    with_interval: bool,
+) -> Fit:
+    """`fit_model`, with its arguments checked, and no Python warning."""
+    if (size := signs.size) < _FEWEST_SIGNS:
+        raise ValueError(f"a fit needs at least {_FEWEST_SIGNS:,} signs, got {size:,}")
+    check_both_signs(signs)
+    lags = tuple(log_lags(1, min(1000, size // 100), 16).tolist())
+    rho, grid = acf(signs, lags), None
+    closest: FixedNModel | LambdaModel
+    if model in _KINDS:
+        alpha, kinds = math.inf, _KINDS[model]
+        n, means, curve, closest = closest_exponentials(rho, np.array(lags), size, kinds, share)
+        at_a_limit = n == NS[-1] or LONGEST_MEAN in means
+    else:
+        grid = fixed_n_grid(lags, share) if model == "fixed-n" else lambda_grid(lags, size)
+        alpha, n, curve = _closest(grid, rho, size)
+        means, closest = (), grid.model(alpha, n)
+        at_a_limit = n == grid.ns[-1] or alpha in (grid.alphas[0], grid.alphas[-1])
+    misfit = float(np.mean(((curve - rho) / error(rho, size)) ** 2))
+    fit = Fit(alpha, None, n, misfit, closest, None, lags, tuple(curve.tolist()), means)
+
+    # For coin tosses, the measured values are independent Gaussians of variance 1/T.
+    if special.chdtrc(rho.size, size * np.sum(rho**2)) > _COIN_LEVEL:
+        return _withheld(fit, "the signs cannot be told from coin tosses")
+    if misfit > _BAD_MISFIT:
+        why = f"the model fits these signs badly (the misfit is {misfit:.1f}, and about 1 is good)"
+        keep = not (at_a_limit or (grid and simulations))
+        return replace(fit, warning=why) if keep else _withheld(fit, why)
+    if at_a_limit:
+        return _withheld(fit, "the fit ran to a limit of its search")
+    if grid and simulations:
+        return _corrected(fit, grid, rho, size, simulations, rng, with_interval)
+    return fit
+
+
+def _withheld(fit: Fit, why: str) -> Fit:
+    nothing = (math.nan,) * len(fit.means)
+    return replace(fit, alpha=math.nan, n=math.nan, means=nothing, warning=why)
 
 
 def _closest(grid: Grid, rho: Floats, size: int) -> tuple[float, float, Floats]:
@@ -153,12 +199,18 @@ def _closest(grid: Grid, rho: Floats, size: int) -> tuple[float, float, Floats]:
 
 
 def _corrected(
-    fit: Fit, grid: Grid, rho: Floats, size: int, count: int, rng: np.random.Generator
+    fit: Fit,
+    grid: Grid,
+    rho: Floats,
+    size: int,
+    count: int,
+    rng: np.random.Generator,
+    with_interval: bool,
 ) -> Fit:
-    """The fit without its bias, and with an interval, from refitting simulations."""
+    """The fit without its bias, and perhaps with an interval, from refitting simulations."""
     limits = grid.alphas[0], grid.alphas[-1]
-    at_each_end = max(count // 2, _FEWEST_SIMULATIONS)
-    with progress_bar(count + 2 * at_each_end, "fit") as advance:
+    at_each_end = max(count // 2, _FEWEST_SIMULATIONS) if with_interval else 0
+    with progress_bar(2 * count + 2 * at_each_end, "fit") as advance:
 
         def refits(alpha: float, n: float, times: int) -> Floats:
             found, model = [], grid.model(alpha, n)
@@ -168,7 +220,12 @@ def _corrected(
                 advance(1)
             return np.transpose(found)
 
-        alphas, ns = refits(fit.alpha, fit.n, count)
+        # Take off the typical error of the refits. It changes with α, so do that again from there.
+        alpha, n = fit.alpha, fit.n
+        for _ in range(2):
+            tried, (alphas, ns) = alpha, refits(alpha, n, count)
+            alpha = float(np.clip(alpha + fit.alpha - np.median(alphas), *limits))
+            n = float(np.clip(n * fit.n / np.median(ns), grid.ns[0], grid.ns[-1]))
 
         def end(level: float) -> float:
             """The true α that would be fitted below ours with a chance of `level`.
@@ -177,34 +234,11 @@ def _corrected(
             fit. But bias and scatter change with α, so simulate there too, and interpolate.
             """
             here = np.quantile(alphas, level, method="weibull")
-            guess = float(np.clip(2 * fit.alpha - here, *limits))
+            guess = float(np.clip(tried + fit.alpha - here, *limits))
             best_n = grid.ns[grid.misfits(rho, size)[:, abs(grid.alphas - guess).argmin()].argmin()]
             there = np.quantile(refits(guess, best_n, at_each_end)[0], level, method="weibull")
-            slope = (here - there) / (fit.alpha - guess) if guess != fit.alpha else 1
+            slope = (here - there) / (tried - guess) if guess != tried else 1
             return float(np.clip(guess + (fit.alpha - there) / np.clip(slope, 0.5, 2), *limits))
 
-        low, high = end(0.975), end(0.025)
-    alpha, n = fit.alpha, fit.n
-    if fit.load is None:  # The λ model's curves are measured ones, and so allow for the bias.
-        alpha = float(np.clip(2 * alpha - np.median(alphas), *limits))
-        n = float(np.clip(n * n / np.median(ns), grid.ns[0], grid.ns[-1]))
-    interval = min(low, alpha), max(high, alpha)
+        interval = (min(end(0.975), alpha), max(end(0.025), alpha)) if with_interval else None
     return replace(fit, alpha=alpha, interval=interval, n=n, model=grid.model(alpha, n))
-
-
-def _doubt(rho: Floats, size: int, misfit: float) -> str | None:
-    # For coin tosses, the measured values are independent Gaussians of variance 1/T.
-    if special.chdtrc(rho.size, size * np.sum(rho**2)) > _COIN_LEVEL:
-        return "the signs cannot be told from coin tosses, so the fitted α and N mean nothing"
-    if misfit > _BAD_MISFIT:
-        return (
-            f"the model fits these signs badly (the misfit is {misfit:.1f}, and about 1 is good), "
-            "so its α and N do not describe them"
-        )
-    return None
-
-
-def _at_a_limit(grid: Grid, alpha: float, n: float) -> str | None:
-    if alpha in (grid.alphas[0], grid.alphas[-1]) or n == grid.ns[-1]:
-        return f"the fit ran to a limit of its search (α = {alpha:g}, N = {n:.3g})"
-    return None

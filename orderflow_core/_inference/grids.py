@@ -14,7 +14,7 @@ from .._util.checks import Floats
 from .._util.progress import progress_bar
 from ..estimators import acf
 from ..models import FixedNModel, LambdaModel
-from ..sizes import Pareto
+from ..sizes import Constant, Pareto, Sizes
 
 # A fit tries every pair of α and N. The steps are far smaller than its errors.
 ALPHAS, NS = np.linspace(1.02, 3, 199).round(2), np.geomspace(1, 200, 160)
@@ -47,19 +47,23 @@ def error(rho: Floats, size: int) -> Floats:
     return np.asarray(np.hypot(0.1 * rho, size**-0.5))
 
 
-def slots(n: float) -> Floats:
-    """The shares of ⌊n⌋ equal slots, and of one for the fraction that is left."""
+def slots(n: float, share: float) -> Floats:
+    """The weights of ⌊n⌋ equal slots, and of one for the fraction left. They add up to `share`."""
     weights = np.minimum(n - np.arange(math.ceil(n - 1e-9)), 1)
-    return np.asarray(weights / weights.sum())
+    return np.asarray(share * weights / weights.sum())
 
 
-def _fixed_n_model(alpha: float, n: float) -> FixedNModel:
-    weights = slots(n)
-    return FixedNModel(Pareto(alpha), weights.size, weights if np.ptp(weights) > 1e-9 else None)
+def with_slots(law: Sizes, n: float, share: float) -> FixedNModel:
+    """The model whose `n` splitters make that share of the trades. One more slot tosses coins."""
+    weights = slots(n, share)
+    if share < 1:
+        laws = [law] * weights.size + [Constant(1)]
+        return FixedNModel(laws, len(laws), np.append(weights, 1 - share))
+    return FixedNModel(law, weights.size, weights if np.ptp(weights) > 1e-9 else None)
 
 
 @lru_cache(maxsize=8)  # 8 MB each.
-def fixed_n_grid(lags: tuple[int, ...]) -> Grid:
+def fixed_n_grid(lags: tuple[int, ...], share: float) -> Grid:
     """The exact curves of the fixed-N model.
 
     Each is Σ w² E[(1 + B)^(1−α)]/α over the slots, where B is Binomial(τ − 1, w). The chances of B
@@ -71,12 +75,13 @@ def fixed_n_grid(lags: tuple[int, ...]) -> Grid:
     log_ways[picks > steps] = -np.inf
     chances = np.zeros((NS.size, *log_ways.shape))
     for row, n in zip(chances, NS, strict=True):
-        for w, count in zip(*np.unique(slots(n), return_counts=True), strict=True):
+        for w, count in zip(*np.unique(slots(n, share), return_counts=True), strict=True):
             log_miss = math.log1p(-w) if w < 1 else -1e3  # exp(−1000) is 0.
             row += count * w**2 * np.exp(log_ways + picks * math.log(w) + misses * log_miss)
     powers = (1.0 + picks[:, None]) ** (1 - ALPHAS) / ALPHAS
     curves = (chances.reshape(-1, picks.size) @ powers).reshape(NS.size, len(lags), -1)
-    return Grid(ALPHAS, NS, np.ascontiguousarray(curves.swapaxes(1, 2)), _fixed_n_model)
+    curves = np.ascontiguousarray(curves.swapaxes(1, 2))
+    return Grid(ALPHAS, NS, curves, lambda alpha, n: with_slots(Pareto(alpha), n, share))
 
 
 @lru_cache(maxsize=4)
@@ -89,7 +94,7 @@ def lambda_grid(lags: tuple[int, ...], size: int) -> Grid:
 
     def model(alpha: float, n: float) -> LambdaModel:
         law = Pareto(alpha)
-        return LambdaModel(law, (1 - 1 / n) / law.mean, burn_in=size // 10)
+        return LambdaModel(law, (1 - 1 / n) / law.mean)
 
     alphas = np.linspace(_LAMBDA_ALPHAS[0], _LAMBDA_ALPHAS[-1], 9)
     ns = np.geomspace(_LAMBDA_NS[0], _LAMBDA_NS[-1], 9)

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,31 @@ def report_lags(length: int) -> Ints:
     """Eight lags a decade, up to a tenth of the series, with every power of ten among them."""
     lags = log_lags(1, 1e10, 81)
     return lags[lags <= length // 10]
+
+
+def reach(signs: Signs) -> int:
+    """The lag up to which memory is seen, or 0 if none is.
+
+    Lags K are tried at four a decade. One passes if the mean of ρ from K to 2K is two standard
+    errors above 0, by Bartlett's formula for a memory that ends before K. The first to fail
+    ends the reach.
+    """
+    lags = log_lags(1, 1e10, 41)
+    lags, rho = lags[lags <= signs.size // 10].tolist(), np.empty(0)
+
+    def passes(lag: int) -> bool:
+        nonlocal rho
+        if rho.size <= 2 * lag:  # Most memories end early, so the longer lags wait until needed.
+            rho = acf(signs, np.arange(min(max(100 * lag, 200), signs.size // 5) + 1))
+        # The covariance of the estimates at two lags is ρ convolved with itself, over T. So the
+        # variance of their mean over a window is the sum of the squares of ρ, smoothed by it.
+        sums = np.cumsum(np.pad(np.append(rho[lag - 1 : 0 : -1], rho[:lag]), lag + 1))
+        smoothed = (sums[lag + 1 :] - sums[: -lag - 1]) / (lag + 1)
+        return bool(rho[lag : 2 * lag + 1].mean() > 2 * math.sqrt(np.sum(smoothed**2) / signs.size))
+
+    # A bid–ask bounce can spoil the first few lags, so they are passed over if later ones pass.
+    start = 3 if len(lags) > 4 and passes(lags[3]) and passes(lags[4]) else 0
+    return max(takewhile(passes, lags[start:]), default=0)
 
 
 def hurst(signs: Signs) -> tuple[DFA, tuple[float, float]]:

@@ -2,20 +2,26 @@
 
 import math
 import warnings
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .._util.checks import Floats, Ints
 from ..estimators import EstimateWarning, dfa, split_acf
 from ..estimators._traders import CUT_OFF, TraderRuns, alpha_of_runs
 from .memory import Signs
 
-STATISTICS = ("same_trader_share", "alpha", "gamma", "long_runs")
+# Each statistic, with the way that its values for several series become one.
+STATISTICS: dict[str, Callable[[Floats], Any]] = {
+    "same_trader_share": np.median,
+    "alpha": np.mean,
+    "gamma": np.mean,
+    "long_runs": np.sum,
+}
 LAGS = (1, 2, 5, 10, 20, 50, 100)
 LONG = 20  # A run is long if it is over this many times the mean run of its trader and sign...
 FEWEST_RUNS = 50  # ...and that mean is of at least this many runs.
@@ -47,62 +53,75 @@ class Record:
         signs[self.order] = listed_by_trader
         return signs
 
-    def runs(self, signs: Signs, gap: int | None = None) -> tuple[TraderRuns, NDArray[np.bool_]]:
-        """The traders' runs, and which trades are left, after merging within `gap`.
 
-        To merge is to drop each trade that comes so soon after its trader's last, with its sign.
-        """
-        own, listed, kept = self.by_trader, signs[self.order], np.ones(signs.size, bool)
-        if gap is None or own.time is None:
-            return TraderRuns.of_listed(listed, own.who), kept
-        kept[1:] = (np.diff(own.time) > gap) | (np.diff(listed) != 0) | (np.diff(own.who) != 0)
-        return TraderRuns.of_listed(listed[kept], own.who[kept]), self.in_time_order(kept) > 0
+@dataclass(frozen=True, eq=False)
+class Market:
+    """A record's trades with some signs, real or simulated, and the statistics of those.
 
-    def measure(self, signs: Signs, gap: int | None) -> Floats:
-        """Each of `STATISTICS`, or NaN where these signs give none."""
-        runs, kept = self.runs(signs, gap)
-        x, who = (signs, self.who) if gap is None else (signs[kept], self.who[kept])
-        share = gamma = math.nan
-        with (
-            suppress(ValueError),
-            warnings.catch_warnings(action="ignore", category=EstimateWarning),
-        ):
-            same, different = (float(part.sum()) for part in split_acf(x, who, LAGS))
-            share = same / (same + different) if same + different else math.nan
-            gamma = dfa(x, "long").gamma
-        return np.array([share, alpha_of_runs(runs.lengths), gamma, long_runs(runs, LONG)])
+    A trade that follows its trader's last within `gap`, and has the same sign, is dropped.
+    """
 
-    def obstacles(self, gap: int | None) -> dict[str, str]:
-        """The statistics that would mean nothing for the real signs, each with the reason."""
-        (runs, kept), found = self.runs(self.signs, gap), {}
-        x = self.signs[kept]
-        if x.size <= 3 * LAGS[-1] or not np.isfinite(self.measure(self.signs, gap)).all():
+    record: Record
+    signs: Signs
+    gap: int | None = None
+    real: "Market | None" = None
+
+    @cached_property
+    def kept(self) -> NDArray[np.bool_]:
+        own, kept = self.record.by_trader, np.ones(self.signs.size, bool)
+        if self.gap is None or own.time is None:
+            return kept
+        listed = self.signs[self.record.order]
+        kept[1:] = (np.diff(own.time) > self.gap) | (np.diff(listed) != 0) | (np.diff(own.who) != 0)
+        return self.record.in_time_order(kept) > 0
+
+    @cached_property
+    def runs(self) -> TraderRuns:
+        order, who = self.record.order, self.record.by_trader.who
+        if self.gap is not None:
+            order, who = order[self.kept[order]], who[self.kept[order]]
+        return TraderRuns.of_listed(self.signs[order], who)
+
+    @cached_property
+    def _parts(self) -> tuple[float, float]:
+        """ρ from pairs of trades by one trader, and from all pairs, summed over `LAGS`."""
+        same, different = split_acf(self.signs[self.kept], self.record.who[self.kept], LAGS)
+        return same.sum(), same.sum() + different.sum()
+
+    def measure(self, statistic: str) -> float:
+        """One of `STATISTICS`, or NaN if these signs give none."""
+        if statistic == "alpha":
+            return alpha_of_runs(self.runs.lengths)
+        if statistic == "long_runs":
+            kind, lengths = _kinds(self.runs), self.runs.lengths
+            count, total = np.bincount(kind)[kind], np.bincount(kind, lengths)[kind]
+            return float(np.sum((count >= FEWEST_RUNS) & (lengths * count > LONG * total)))
+        try:
+            if statistic == "same_trader_share":  # A theory's own ρ may be too near 0 to divide by.
+                return self._parts[0] / (self.real or self)._parts[1]
+            with warnings.catch_warnings(action="ignore", category=EstimateWarning):
+                return dfa(self.signs[self.kept], "long").gamma
+        except ValueError:
+            return math.nan
+
+    def obstacles(self) -> dict[str, str]:
+        """The statistics that would mean nothing for these signs, each with the reason."""
+        size, found = np.count_nonzero(self.kept), {}
+        if size <= 3 * LAGS[-1] or not math.isfinite(self.measure("gamma")):
             found = dict.fromkeys(("same_trader_share", "gamma"), "too few trades change sign")
         # For coin tosses, each value of ρ has a variance of 1/T.
-        elif np.sum(split_acf(x, self.who[kept], LAGS)) < 4 * math.sqrt(len(LAGS) / x.size):
+        elif self._parts[1] < 4 * math.sqrt(len(LAGS) / size):
             found["same_trader_share"] = "the signs have too little memory to share out"
-        if (count := np.count_nonzero(runs.lengths >= CUT_OFF)) < FEWEST_IN_TAIL:
+        if (count := np.count_nonzero(self.runs.lengths >= CUT_OFF)) < FEWEST_IN_TAIL:
             found["alpha"] = (
                 f"there are too few runs: it needs {FEWEST_IN_TAIL} of {CUT_OFF} trades or more, "
                 f"and has {count}"
             )
-        if np.bincount(kinds(runs)).max() < FEWEST_RUNS:
+        if np.bincount(_kinds(self.runs)).max() < FEWEST_RUNS:
             found["long_runs"] = f"there are too few runs: no trader has {FEWEST_RUNS} of one sign"
         return found
 
 
-def kinds(runs: TraderRuns) -> Ints:
+def _kinds(runs: TraderRuns) -> Ints:
     """For each run, a number that stands for its trader and sign."""
     return 2 * runs.owners.astype(np.int64) + (runs.signs > 0)
-
-
-def against_own_mean(runs: TraderRuns) -> Floats:
-    """Each run's length over the mean of its trader and sign, or 0 if those runs are too few."""
-    kind = kinds(runs)
-    count, total = np.bincount(kind)[kind], np.bincount(kind, runs.lengths)[kind]
-    return np.where(count >= FEWEST_RUNS, runs.lengths * count / total, 0)
-
-
-def long_runs(runs: TraderRuns, factors: ArrayLike) -> Any:
-    """How many runs are over each of so many times their own mean."""
-    return np.sum(np.less.outer(factors, against_own_mean(runs)), axis=-1)

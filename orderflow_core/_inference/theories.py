@@ -1,7 +1,7 @@
 """Theories of why signs have a memory. Each keeps a record's traders and times, and makes signs.
 
 A theory is a function of the record. It sets its own numbers from the real signs, once, and
-returns a function that draws new signs.
+returns a function that draws new signs, with those numbers.
 """
 
 from collections.abc import Callable
@@ -15,76 +15,86 @@ from numpy.typing import NDArray
 
 from .._util.checks import Floats, Ints
 from .._util.jit import kernel
-from ..estimators._traders import alpha_of_runs
 from ..sizes import Pareto
 from .memory import Signs
-from .record import Record
+from .record import Market, Record
 
 Draw: TypeAlias = Callable[[Generator], Signs]
+# Columns of a table. That called "trader" holds the place in the record of one of its trades.
+Numbers: TypeAlias = dict[str, Any]
+Prepared: TypeAlias = tuple[Draw, Numbers]
 Flags: TypeAlias = NDArray[np.bool_]
 
 _ALPHAS = (1.05, 1.2, 1.35, 1.5, 1.65, 1.8, 2)  # Above 2 the memory would not be long.
 _SLOWER = 100  # A slow view lasts this many times as long as a fast one.
 
 
-def splitting(record: Record, alpha: float | None = None) -> Draw:
-    law, first = Pareto(alpha or matching_alpha(record)), _changes(record.by_trader.who)
+def splitting(record: Record) -> Prepared:
+    """Its α is the one that the estimator, with its bias, reads as it reads the real runs."""
+    rng, first = np.random.default_rng(0), _changes(record.by_trader.who)
 
-    def draw(rng: Generator) -> Signs:
+    def draw(law: Pareto, rng: Generator) -> Signs:
         lengths = law.sample(first.size, rng=rng)
         lengths[first] = law._remainders(int(first.sum()), rng)  # Caught in progress.
         return record.in_time_order(_work_through(first, lengths, _coins(first.size, rng)))
 
-    return draw
-
-
-def matching_alpha(record: Record) -> float:
-    """The true α that the estimator, with its bias, reads as it reads the real runs."""
-    rng = np.random.default_rng(0)
-
     def reading(signs: Signs) -> float:
-        return alpha_of_runs(record.runs(signs)[0].lengths)
+        return Market(record, signs).measure("alpha")
 
-    draws = (splitting(record, alpha) for alpha in _ALPHAS)
-    readings = [np.median([reading(draw(rng)) for _ in range(9)]) for draw in draws]
-    return round(float(np.interp(reading(record.signs), np.sort(readings), _ALPHAS)), 2)
+    readings = [np.median([reading(draw(Pareto(a), rng)) for _ in range(9)]) for a in _ALPHAS]
+    alpha = round(float(np.interp(reading(record.signs), np.sort(readings), _ALPHAS)), 2)
+    return partial(draw, Pareto(alpha)), {"alpha": [alpha]}
 
 
-def herding(record: Record) -> Draw:
+def herding(record: Record) -> Prepared:
     tenth = record.signs.size // 10
-    return lambda rng: np.roll(record.signs, rng.integers(tenth, 9 * tenth))
+    return lambda rng: np.roll(record.signs, rng.integers(tenth, 9 * tenth)), {}
 
 
-def lean(record: Record) -> Draw:
+def lean(record: Record) -> Prepared:
     own = record.by_trader
     first = _changes(own.who, own.day)
     day = np.cumsum(first) - 1
     trades, buys = np.bincount(day), np.bincount(day[own.signs > 0], minlength=day[-1] + 1)
-    return lambda rng: record.in_time_order(_deal(day, trades, buys, rng.random(day.size)))
+
+    def draw(rng: Generator) -> Signs:
+        return record.in_time_order(_deal(day, trades, buys, rng.random(day.size)))
+
+    return draw, {"trader": record.order[first], "day": own.day[first], "buys": buys / trades}
 
 
-def markov(record: Record) -> Draw:
+def markov(record: Record) -> Prepared:
+    """Given its numbers of trades and of runs, every path of a Markov chain is equally likely.
+
+    So keeping those numbers tests the theory exactly, whatever the chances of switching are.
+    Chances that were estimated from a few trades would not.
+    """
     own = record.by_trader
     first = _changes(own.who, own.day)
     state = 2 * (np.cumsum(first) - 1) + (own.signs > 0)  # The trader, the day and the sign.
-    before, size = state[:-1][~first[1:]], state.max() + 2
-    switches = np.bincount(before, _changes(own.signs)[~first], size)
-    leave = switches / np.bincount(before, minlength=size).clip(1)
-    return lambda rng: record.in_time_order(_chain(first, state, leave, rng.random(state.size)))
+    trades, runs = np.bincount(state), np.bincount(state[_changes(state)])
+    states, at = np.unique(state, return_index=True)
+
+    def draw(rng: Generator) -> Signs:
+        return record.in_time_order(_chain(first, state, trades, runs, rng.random(state.size)))
+
+    found = {"trader": record.order[at], "day": own.day[at], "sign": own.signs[at]}
+    return draw, found | {"mean_run": trades[states] / runs[states]}
 
 
-def views(record: Record, slow: float = 0, lives: Floats | None = None) -> Draw:
-    """Views of the slow kind fill a share `slow` of the time. `lives` overrides `_paces`."""
+def views(record: Record, slow: float = 0) -> Prepared:
+    """Views of the slow kind fill a share `slow` of the time."""
     own = record.by_trader
     assert own.time is not None
     first, clock = _changes(own.who), (own.time - own.time.min()) / 1e9
-    clock /= (_paces(own, first, clock, slow) if lives is None else lives)[own.who]
+    lives = _paces(own, first, clock, slow)[own.who]
+    clock /= lives
 
     def draw(rng: Generator) -> Signs:
         draws = rng.random(clock.size), rng.exponential(size=clock.size), _coins(clock.size, rng)
         return record.in_time_order(_follow_views(first, clock, float(slow), *draws))
 
-    return draw
+    return draw, {"trader": record.order[first], "seconds": lives[first]}
 
 
 def _paces(own: Record, first: Flags, clock: Floats, slow: float) -> Floats:
@@ -105,36 +115,17 @@ def _paces(own: Record, first: Flags, clock: Floats, slow: float) -> Floats:
 
 @dataclass(frozen=True)
 class Theory:
-    prepare: Callable[[Record], Draw]
-    about: str
+    prepare: Callable[[Record], Prepared]
     needs_times: bool = False
 
 
 THEORIES = {
-    "splitting": Theory(
-        splitting,
-        "Each trader works through Pareto metaorders. Their tail exponent, at most 2, is set to "
-        "give the real alpha if it can, so agreement there is no test.",
-    ),
-    "herding": Theory(
-        herding, "The real signs are moved along the series, so they owe nothing to who trades."
-    ),
-    "lean": Theory(lean, "Each trader's real signs are shuffled within each day."),
-    "markov": Theory(
-        markov,
-        "Each trader leaves a sign with a fixed chance: its real one, for that sign and day.",
-    ),
-    "views": Theory(
-        views,
-        "Each trader tosses a coin for a new sign at random times, at the rate that gives its real "
-        "number of switches.",
-        needs_times=True,
-    ),
-    "two-speeds": Theory(
-        partial(views, slow=0.2),
-        "As views, but a fifth of the time is spent in views that last a hundred times longer.",
-        needs_times=True,
-    ),
+    "splitting": Theory(splitting),
+    "herding": Theory(herding),
+    "lean": Theory(lean),
+    "markov": Theory(markov),
+    "views": Theory(views, needs_times=True),
+    "two-speeds": Theory(partial(views, slow=0.2), needs_times=True),
 }
 
 
@@ -193,10 +184,18 @@ def _deal(group: Ints, trades: Ints, buys: Ints, uniform: Floats) -> Signs:
 
 
 @kernel
-def _chain(first: Flags, real: Ints, leave: Floats, uniform: Floats) -> Signs:
-    """Each trader's day begins in its real state, whose last bit is 1 for a buy."""
-    signs, state = np.empty(real.size, np.int8), 0
+def _chain(first: Flags, real: Ints, trades: Ints, runs: Ints, uniform: Floats) -> Signs:
+    """Cut each state's trades into its number of runs, at random. A state's last bit is its sign.
+
+    Each trader's day begins in its real state.
+    """
+    signs, state, trades, runs = np.empty(real.size, np.int8), 0, trades.copy(), runs.copy()
     for t in range(real.size):
-        state = real[t] if first[t] else state ^ (uniform[t] < leave[state])
+        state = real[t] if first[t] else state
         signs[t] = 2 * (state & 1) - 1
+        trades[state] -= 1
+        # Of the gaps that are left between this state's trades, runs − 1 must be cuts.
+        if not trades[state] or uniform[t] * trades[state] < runs[state] - 1:
+            runs[state] -= 1
+            state ^= 1
     return signs

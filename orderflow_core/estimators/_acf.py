@@ -52,6 +52,24 @@ def acf(x: ArrayLike, lags: ArrayLike, demean: bool = True) -> Floats:
     return np.asarray(means[1:] / means[0]).reshape(asked.shape)[()]
 
 
+def acf_noise(signs: ArrayLike, lags: ArrayLike) -> Floats:
+    """The standard error of `acf` at each lag, if the memory ended before that lag.
+
+    This is Bartlett's formula: the variance is (1 + 2 Σ ρ(k)²)/T, summed over the shorter lags k.
+    At lag 1 it is the 1/√T of shuffled signs, and from there it grows.
+
+    Examples
+    --------
+    >>> acf_noise([1, 1, 1, -1, -1, -1] * 100, [1, 2]).round(3)
+    array([0.041, 0.045])
+    """
+    values, _, _ = series("signs", signs)
+    asked = checks.lags_within(lags, values.size, "the length of signs")
+    rho = acf(values, np.arange(max(asked.max(), 1)))
+    variances = np.append(0, 2 * np.cumsum(rho**2) - 1) / values.size
+    return np.asarray(np.sqrt(variances[asked]))[()]
+
+
 def _all_signs(x: NDArray[Any]) -> bool:
     return all((np.abs(x[i : i + 8 * _BLOCK]) == 1).all() for i in range(0, x.size, 8 * _BLOCK))
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaincinv
 
 from .._util import checks
+from .._util.checks import Floats
 from ._series import EstimateWarning, series
 
 _FEWEST = 10
@@ -26,8 +27,8 @@ class Hill:
     alpha
         The exponent in P(V > x) ~ x^−α.
     interval
-        The 95% interval for independent values with an exact Pareto tail. Real data
-        varies more than this.
+        The 95% interval for independent values with an exact Pareto tail. It is widened
+        for ties at the threshold. Real data varies more than this.
     k
         How many of the largest values were used.
     """
@@ -82,9 +83,24 @@ def hill(x: ArrayLike, fraction: float = 0.01) -> Hill:
             stacklevel=2,
         )
     total = float(np.sum(np.log(top[1:]) - np.log(top[0])))
-    # Under a Pareto tail, α times this total has the gamma distribution of shape k.
-    lower, upper = gammaincinv(k, [0.025, 0.975]) / total
-    return Hill(k / total, (float(lower), float(upper)), k)
+    totals = [(k, total), *(_unrounded(top) if tied > 1 else [])]
+    # Under a Pareto tail, α times such a total has the gamma distribution whose shape is its count.
+    ends = np.array([gammaincinv(count, [0.025, 0.975]) / each for count, each in totals])
+    return Hill(k / total, (float(ends.min()), float(ends.max())), k)
+
+
+def _unrounded(top: Floats) -> list[tuple[int, float]]:
+    """Hill's count and sum without the tied values, had all been rounded up, and had all down."""
+    above = top[top > top[0]]
+    step = above.min() - top[0]
+    totals = []
+    for shift in (0, step):
+        middles = above + shift - step / 2
+        logs = np.log(middles / (top[0] + shift))
+        # Under a falling density, the values that round to one number average under its middle.
+        sag = (1 / logs.mean() + 1.5) * (step / middles) ** 2 / 12
+        totals.append((above.size, float(np.sum(logs - np.minimum(sag, logs / 2)))))
+    return totals
 
 
 def tail_size(count: int, fraction: float) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._util import checks
-from .._util.checks import Floats, Ints
+from .._util.checks import Floats, Ints, Seed
 
 
 class EstimateWarning(UserWarning):
@@ -77,6 +77,24 @@ def run_lengths(signs: ArrayLike) -> Ints:
         )
     ends = np.flatnonzero(x[1:] != x[:-1])
     return np.diff(ends, prepend=-1, append=x.size - 1).astype(np.int64, copy=False)
+
+
+def shuffle_blocks(signs: ArrayLike, size: int, rng: Seed = None) -> NDArray[Any]:
+    """Cut a series into blocks of `size`, and put those in a random order.
+
+    The short memory stays, and none outlasts a block. So a statistic that gives the same on the
+    result as on the real signs is no evidence of a longer memory. The last block may be short.
+
+    Examples
+    --------
+    >>> shuffle_blocks([1, 1, -1, -1, 1, -1], 2, rng=0)
+    array([ 1, -1,  1,  1, -1, -1])
+    """
+    x, _, _ = series("signs", signs)
+    size = checks.whole("size", size, 1, max(x.size - 1, 1))
+    starts = checks.generator(rng).permutation(np.arange(0, x.size, size))
+    places = (starts[:, None] + np.arange(size)).ravel()
+    return np.asarray(x[places[places < x.size]])
 
 
 def log_lags(first: float, last: float, count: int) -> Ints:

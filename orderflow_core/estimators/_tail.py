@@ -46,7 +46,8 @@ def fit_tail(lengths: ArrayLike, fraction: float = 0.01) -> Tail:
 
     It fits P(L ≥ l | L ≥ m) = (1 + (l − m)/s)^−α above a threshold m. The scale s is fitted too,
     so it does not matter how the lengths were rounded, or whether a constant was added to them.
-    That freedom makes the interval about α + 1 times as wide as Hill's.
+    That freedom makes the interval about α + 1 times as wide as Hill's. Lengths that come in
+    round lots are counted in lots, so their unit does not matter either.
 
     It warns if lengths pile up at the greatest, as under a cap, which makes α far too high.
 
@@ -65,6 +66,7 @@ def fit_tail(lengths: ArrayLike, fraction: float = 0.01) -> Tail:
     True
     """
     whole = np.atleast_1d(checks.wholes("lengths", lengths, 1, 2**62))
+    whole = _in_lots(whole, fraction)
     fit, top = fit_unfinished(whole, np.empty(0, np.int64), fraction), int(whole.max())
     # In a falling tail, the greatest value is no more common than the others in the upper half.
     piled, upper = np.count_nonzero(whole == top), np.count_nonzero(whole > top // 2)
@@ -76,6 +78,19 @@ def fit_tail(lengths: ArrayLike, fraction: float = 0.01) -> Tail:
             stacklevel=2,
         )
     return fit
+
+
+def _in_lots(lengths: Ints, fraction: float) -> Ints:
+    """The lengths in their own unit. The fit would take the gaps between lots for a cliff."""
+    lengths = lengths // np.gcd.reduce(lengths)
+    k = tail_size(lengths.size, fraction)
+    tail = lengths[lengths >= np.partition(lengths, -k)[-k]]
+    values, counts = np.unique(tail, return_counts=True)
+    # A few odd lots do not hide the unit: it divides the commonest lengths, and most of the rest.
+    lot = np.gcd.reduce(values[np.argsort(-counts, kind="stable")[:5]])
+    if lot == 1 or np.mean(tail % lot == 0) < max(0.5, 1.5 / lot):
+        return np.asarray(lengths)
+    return np.asarray(np.maximum((lengths + lot // 2) // lot, 1))
 
 
 def fit_unfinished(lengths: Ints, at_least: Ints, fraction: float) -> Tail:

@@ -41,7 +41,7 @@ def trader_runs(signs: ArrayLike, traders: ArrayLike) -> Ints:
     array([2, 1, 2])
     """
     x = sign_series(signs)
-    return TraderRuns.of(x, _numbered(traders, x)).lengths
+    return TraderRuns.of(x, number_traders(traders, x)).lengths
 
 
 def split_acf(signs: ArrayLike, traders: ArrayLike, lags: ArrayLike) -> tuple[Floats, Floats]:
@@ -68,7 +68,7 @@ def split_acf(signs: ArrayLike, traders: ArrayLike, lags: ArrayLike) -> tuple[Fl
     (array([0., 1.]), array([-1.,  0.]))
     """
     x = sign_series(signs)
-    who, asked = _numbered(traders, x), checks.lags_within(lags, x.size, "the length of signs")
+    who, asked = number_traders(traders, x), checks.lags_within(lags, x.size, "the length of signs")
     check_both_signs(x)
     centred, who = x - x.mean(), who.astype(np.uint32)
     sums = np.transpose([_split_sums(centred, who, lag) for lag in asked.ravel().tolist()])
@@ -87,8 +87,8 @@ def _split_sums(x: Floats, who: NDArray[Any], lag: int) -> tuple[float, float]:
     return same, different
 
 
-def _numbered(traders: ArrayLike, signs: NDArray[np.int8]) -> NDArray[Any]:
-    """Number the traders from 1, in sorted order."""
+def number_traders(traders: ArrayLike, signs: NDArray[np.int8] | None = None) -> NDArray[Any]:
+    """Number the traders from 1, in sorted order. There must be one for each of any `signs`."""
     if np.ma.is_masked(traders):
         raise ValueError("traders has masked values; drop those trades first")
     names: Any = traders
@@ -100,13 +100,14 @@ def _numbered(traders: ArrayLike, signs: NDArray[np.int8]) -> NDArray[Any]:
     if not (hasattr(names, "to_list") and isinstance(next(iter(names), None), str)):
         # NumPy would turn a NaN in a list of names into the name "nan".
         names = np.asarray(names, dtype=object if isinstance(names, list | tuple) else None)
-    check_same_length("traders", names, signs)
+    if signs is not None:
+        check_same_length("traders", names, signs)
     whole = isinstance(names, np.ndarray) and names.dtype.kind in "iu"
     if whole and 0 <= names.min() <= names.max() < 2 * names.size:
         who = np.cumsum(np.bincount(names.astype(np.int64)) > 0)[names]  # Quicker than sorting.
     else:
         seen: dict[Any, int] = defaultdict(count().__next__)  # Numbered as they first appear.
-        who = np.empty(signs.size, np.uint32)
+        who = np.empty(len(names), np.uint32)
         for i in range(0, who.size, _BATCH):
             batch = getattr(names, "iloc", names)[i : i + _BATCH]
             listed = batch.to_list() if hasattr(batch, "to_list") else batch.tolist()

@@ -2,10 +2,11 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,7 +18,7 @@ from .._util.progress import progress_bar
 from .._util.threads import Tick, share_out
 from ..estimators._bits import SignProducts, sums_by_row
 from ..sizes import Pareto, Sizes, _check_law
-from ._lengths import LengthTable
+from ._lengths import LengthTable, SlotLaws
 from ._results import Flow, Measurement
 from ._streams import CHUNK, FixedStream, LambdaStream, Stream
 from ._tree import branch_chances
@@ -25,8 +26,6 @@ from ._tree import branch_chances
 
 @dataclass(frozen=True)
 class _Model(ABC):
-    sizes: Sizes
-
     def simulate(self, steps: int, *, rng: Seed = None, record: bool = False) -> Flow:
         """Run the model and keep every sign.
 
@@ -137,10 +136,6 @@ class _Model(ABC):
         stream.total_active = 0
         return stream
 
-    @cached_property
-    def _lengths(self) -> LengthTable:
-        return LengthTable(self.sizes)
-
     @property
     def _warm_up(self) -> int:
         return 0
@@ -158,7 +153,8 @@ class FixedNModel(_Model):
     Parameters
     ----------
     sizes
-        The law of the length of a new metaorder.
+        The law of the length of a new metaorder, or a list of `n` laws, one for each slot. A slot
+        with ``Constant(1)`` is a trader who does not split.
     n
         The number of metaorders, up to a million.
     weights
@@ -178,19 +174,24 @@ class FixedNModel(_Model):
     array([0.67, 0.33])
     """
 
+    sizes: Sizes | Sequence[Sizes]
     n: int
     weights: ArrayLike | None = None
     start: Literal["stationary", "fresh"] = "stationary"
 
     def __post_init__(self) -> None:
-        _check_law(self.sizes)
         object.__setattr__(self, "n", checks.whole("n", self.n, 1, 10**6))
+        if isinstance(self.sizes, list | tuple | np.ndarray):
+            if len(self.sizes) != self.n:
+                raise ValueError(f"sizes must be one law, or n = {self.n}, got {len(self.sizes)}")
+            object.__setattr__(self, "sizes", tuple(self.sizes))
         checks.choice("start", self.start, ("stationary", "fresh"))
-        if self.start == "stationary" and _has_no_mean(self.sizes):
-            raise ValueError(
-                "alpha must be above 1 for a stationary start, which needs a finite mean length, "
-                f"got {self.sizes!r}; start='fresh' runs without one"
-            )
+        for law in self._laws[0]:
+            if self.start == "stationary" and _has_no_mean(law):
+                raise ValueError(
+                    "alpha must be above 1 for a stationary start, which needs a finite mean "
+                    f"length, got {law!r}; start='fresh' runs without one"
+                )
         if self.weights is not None:
             weights = checks.numeric("weights", self.weights).astype(np.float64)
             if weights.shape != (self.n,):
@@ -201,8 +202,29 @@ class FixedNModel(_Model):
             object.__setattr__(self, "weights", tuple((weights / weights.sum()).tolist()))
 
     @cached_property
+    def _laws(self) -> tuple[list[Sizes], Ints]:
+        """The distinct laws, and the place of each slot's law among them."""
+        listed: Sequence[Any] = self.sizes if isinstance(self.sizes, tuple) else [self.sizes]
+        places: dict[Sizes, int] = {}
+        by_object = {id(law): law for law in listed}  # Hashing an Empirical law is slow.
+        for law in by_object.values():
+            _check_law(law)
+        place = {key: places.setdefault(law, len(places)) for key, law in by_object.items()}
+        return list(places), np.broadcast_to([place[id(law)] for law in listed], self.n).copy()
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return np.full(self.n, 1 / self.n) if self.weights is None else np.array(self.weights)
+
+    @cached_property
+    def _tables(self) -> SlotLaws:
+        count = len(self._laws[0])
+        checks.fits_in_memory(f"{count:,} different laws", count * 2**17, "let slots share laws")
+        return SlotLaws(*self._laws, self._shares)
+
+    @cached_property
     def _chances(self) -> Words:
-        return branch_chances(np.ones(self.n) if self.weights is None else np.array(self.weights))
+        return branch_chances(np.ones(self.n) if self.weights is None else self._shares)
 
     def _flow(self, signs: NDArray[np.int8], ids: Ints, active: Ints) -> Flow:
         slots = ids % self.n  # The kernel records both in one number.
@@ -210,11 +232,13 @@ class FixedNModel(_Model):
         return Flow(signs, ids, active, slots)
 
     def _stream(self, rng: np.random.Generator, runs: int = 1) -> FixedStream:
-        if self.start == "stationary":
-            left = self.sizes._remainders(runs * self.n, rng)
-        else:
-            left = self.sizes.sample(runs * self.n, rng=rng)
-        return FixedStream(self._lengths, rng, left.reshape(runs, -1), self._chances)
+        left = np.empty((runs, self.n), np.int64)
+        for law, slots in zip(self._laws[0], self._tables.slots, strict=False):
+            count = runs * slots.size
+            fresh = self.start == "fresh"
+            drawn = law.sample(count, rng=rng) if fresh else law._remainders(count, rng)
+            left[:, slots] = drawn.reshape(runs, -1)
+        return FixedStream(self._tables, rng, left, self._chances)
 
     def _batch_size(self, steps: int, lags: Ints) -> int:
         return super()._batch_size(steps + 64 * self.n, lags)
@@ -244,36 +268,61 @@ class LambdaModel(_Model):
     rate
         λ, between 0 and 1. From the critical rate 1/L̄ upwards the model runs, with a warning.
     burn_in
-        Steps to discard at the start of each run, which begins with an empty pool.
+        Steps to discard at the start of each run.
+    start
+        ``"stationary"`` begins with a pool of geometric size, whose metaorders are caught in
+        progress, so that averages are right from the first steps. ``"fresh"`` begins with an
+        empty pool. So does any model at or above the critical rate, which has no stationary state.
 
     Examples
     --------
-    >>> model = LambdaModel(Pareto(1.5), rate=0.1, burn_in=1e4)
+    >>> model = LambdaModel(Pareto(1.5), rate=0.1)
     >>> round(model.measure([1], steps=1e6, runs=10, rng=0).mean_active, 1)
     1.3
     """
 
+    sizes: Sizes
     rate: float
     burn_in: int = 0
+    start: Literal["stationary", "fresh"] = "stationary"
 
     def __post_init__(self) -> None:
         _check_law(self.sizes)
         object.__setattr__(self, "rate", checks.real("rate", self.rate, above=0, below=1))
         object.__setattr__(self, "burn_in", checks.whole("burn_in", self.burn_in, 0))
-        critical = 0 if _has_no_mean(self.sizes) else 1 / self.sizes.mean
-        if self.rate >= critical * (1 - 1e-12):
+        checks.choice("start", self.start, ("stationary", "fresh"))
+        if not self._spare:
+            critical = 0 if _has_no_mean(self.sizes) else 1 / self.sizes.mean
             warnings.warn(
                 f"rate={self.rate:.4g} is at or above the critical rate {critical:.4g}: there is "
                 "no stationary state, and averages will depend on the length of the run",
                 stacklevel=3,
             )
+        elif self.start == "stationary":
+            what = f"the pool at a load of {1 - self._spare!r}"
+            checks.fits_in_memory(what, int(1000 / self._spare), "lower it, or use start='fresh'")
+
+    @cached_property
+    def _spare(self) -> float:
+        """1 minus the load λL̄, or 0 from the critical rate upwards."""
+        spare = 0 if _has_no_mean(self.sizes) else 1 - self.rate * self.sizes.mean
+        return spare if spare > 1e-12 else 0
+
+    @cached_property
+    def _lengths(self) -> LengthTable:
+        return LengthTable(self.sizes)
 
     @property
     def _warm_up(self) -> int:
         return self.burn_in
 
     def _stream(self, rng: np.random.Generator) -> Stream:
-        return LambdaStream(self._lengths, rng, self.rate)
+        left = np.empty(0, np.int64)
+        if self.start == "stationary" and self._spare:
+            # The stationary law of processor sharing. It has the right number of giants, which no
+            # burn-in could supply. Short metaorders differ from it, but settle within a few steps.
+            left = self.sizes._remainders(int(rng.geometric(self._spare)), rng)
+        return LambdaStream(self._lengths, rng, left, self.rate)
 
 
 def _has_no_mean(sizes: Sizes) -> bool:

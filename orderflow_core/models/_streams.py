@@ -9,7 +9,7 @@ from .._util.bitwise import Words
 from .._util.checks import Ints
 from ..estimators._bits import pack, unpack
 from . import _lambda, _tree
-from ._lengths import LengthTable
+from ._lengths import LengthTable, SlotLaws
 
 CHUNK = 2**22  # Steps in one compiled call. Python's work between calls blocks other threads.
 
@@ -17,19 +17,9 @@ CHUNK = 2**22  # Steps in one compiled call. Python's work between calls blocks 
 class Stream(ABC):
     """The pool of metaorders, and the source of new ones."""
 
-    def __init__(self, lengths: LengthTable, rng: np.random.Generator) -> None:
-        self.lengths, self.rng = lengths, rng
-        self.key = rng.integers(2**64, dtype=np.uint64)
-        self.rare: Ints = np.empty(0, np.int64)
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.rng, self.key = rng, rng.integers(2**64, dtype=np.uint64)
         self.step = self.total_active = 0
-
-    def _draw_rare(self, steps: int, least: int) -> None:
-        """Stock up with about as many rare lengths as `steps` will use, and `least` more.
-
-        A large surplus would be wasteful, since drawing them in Python blocks other threads.
-        """
-        more = self.lengths.rare(min(steps // 300, 2**16) + least, self.rng)
-        self.rare = np.append(self.rare, more)
 
     @abstractmethod
     def fill(
@@ -48,9 +38,12 @@ class FixedStream(Stream):
     """Simulations of the fixed-N model. Each row of `left` has the pieces left in one's slots."""
 
     def __init__(
-        self, lengths: LengthTable, rng: np.random.Generator, left: Ints, chances: Words
+        self, laws: SlotLaws, rng: np.random.Generator, left: Ints, chances: Words
     ) -> None:
-        super().__init__(lengths, rng)
+        super().__init__(rng)
+        self.laws, self.rare = laws, [np.empty(0, np.int64) for _ in laws.lengths]
+        # With a generator for each law, its lengths do not depend on when they are drawn.
+        self.rngs = [rng, *rng.spawn(len(laws.lengths) - 1)]
         self.pools = 2 * left + rng.integers(2, size=left.shape)
         self.chances, self.n, self.blocks_done = chances, chances.size, 0
         self.slot_ids = np.arange(self.n + 1)  # The id in each slot, then the next id to give out.
@@ -91,36 +84,46 @@ class FixedStream(Stream):
         run, block = np.divmod(np.arange(runs * sizes.size), sizes.size)
         blocks = np.column_stack([run, 64 * width * run + edges[block], sizes[block]])
         signs = np.empty(runs * width, np.uint64)
-        steps = runs * int(edges[-1])
-        needs_rare = self.rare.size <= steps // 400
+        # Stock up for all the steps. A large surplus would be wasteful, since drawing rare lengths
+        # in Python blocks other threads.
+        expected = runs * int(edges[-1]) * self.laws.rare_per_step
+        more = (expected + 4 * np.sqrt(expected) + 16).astype(np.int64)
+        lacking = expected.astype(np.int64) + 1 - [rare.size for rare in self.rare]
         while blocks.size:
-            if needs_rare:
-                self._draw_rare(steps, 64)
-            done, used = _tree.run_blocks(
-                signs, blocks, self.pools, self.chances, self.lengths.table, self.rare,
-                self.key, self.blocks_done, ids, self.slot_ids,
+            for law in np.flatnonzero(lacking > 0):
+                drawn = self.laws.lengths[law].rare(more[law], self.rngs[law])
+                self.rare[law] = np.append(self.rare[law], drawn)
+            rare, ends = np.concatenate(self.rare), np.cumsum([rare.size for rare in self.rare])
+            used = np.append(0, ends[:-1])
+            done = _tree.run_blocks(
+                signs, blocks, self.pools, self.chances, self.laws.of_slot, self.laws.tables,
+                rare, used, ends, lacking, self.key, self.blocks_done, ids, self.slot_ids,
             )  # fmt: skip
-            self.rare = self.rare[used:]
+            self.rare = [rare[start:end] for start, end in zip(used, ends, strict=True)]
             self.blocks_done += done
-            blocks, needs_rare = blocks[done:], True
+            blocks = blocks[done:]
         return signs.reshape(runs, width)
 
 
 class LambdaStream(Stream):
-    """A simulation of the λ model. It begins with an empty pool, whose arrays grow as needed."""
+    """A simulation of the λ model. `left` has the pieces left in each of its first metaorders."""
 
-    def __init__(self, lengths: LengthTable, rng: np.random.Generator, rate: float) -> None:
-        super().__init__(lengths, rng)
-        self.rate, self.size, self.arrived = rate, 0, 0
-        self.pool: Ints = np.empty(0, np.int64)
-        self.pool_ids: Ints = np.empty(0, np.int64)
+    def __init__(
+        self, lengths: LengthTable, rng: np.random.Generator, left: Ints, rate: float
+    ) -> None:
+        super().__init__(rng)
+        self.lengths, self.rate, self.size, self.arrived = lengths, rate, left.size, left.size
+        self.pool: Ints = 2 * left + rng.integers(2, size=left.size)
+        self.pool_ids: Ints = np.arange(left.size)
+        self.rare: Ints = np.empty(0, np.int64)
 
     def fill(
         self, signs: NDArray[np.int8], ids: Ints | None = None, active: Ints | None = None
     ) -> None:
         while signs.size:
             if self.rare.size < _lambda.BLOCK:
-                self._draw_rare(signs.size, 2 * _lambda.BLOCK)
+                more = min(int(signs.size * self.lengths.rare_per_step), 2**16) + 2 * _lambda.BLOCK
+                self.rare = np.append(self.rare, self.lengths.rare(more, self.rng))
             part = signs[: 2**18]  # The pool must have room for an arrival at every step.
             room = self.size + part.size + 1
             if room > self.pool.size:

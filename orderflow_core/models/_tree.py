@@ -87,17 +87,26 @@ def toss(words: Words, tied: Words, start: Any, count: Any, chance: Any, key: An
 
 @kernel
 def _mark_metaorders(
-    marks: Bytes, starts: Counts, counts: Counts, pool: Ints, draws: Any, table: Bytes, rare: Ints
-) -> Any:
+    marks: Bytes,
+    starts: Counts,
+    counts: Counts,
+    pool: Ints,
+    draws: Any,
+    laws: Ints,
+    tables: Bytes,
+    rare: Ints,
+    taken: Ints,
+) -> None:
     """Mark where each slot's new metaorders begin, and leave its last one in `pool`.
 
     `marks` has a byte for each step of each tape. The loop jumps from one metaorder to the next,
     so a long one costs no more than a short one. A mark's lowest bit says whether the sign flips
-    there, which is the same as tossing a coin for the new sign. Return how many `rare` lengths
-    were needed. If that is more than there are, the caller must do the block again.
+    there, which is the same as tossing a coin for the new sign. `taken` is each law's place in
+    `rare`. If one runs past its own lengths, the caller must do the block again.
     """
-    n, used, taken = pool.size, U(0), 0
+    n, used = pool.size, U(0)
     for k in range(n):
+        table, place = tables[laws[k]], taken[laws[k]]
         first = (starts[n + k] - starts[n]) << WORD_SHIFT
         at, last = first + (U(pool[k]) >> _ONE), first + counts[n + k]
         while at <= last:
@@ -105,10 +114,10 @@ def _mark_metaorders(
             marks[at] = draws[used] | 2  # The 2 keeps a mark from being 0, which means no mark.
             at, used = at + length, used + _ONE
             if not length:
-                at += U(rare[min(taken, rare.size - 1)])
-                taken += 1
+                at += U(rare[min(place, rare.size - 1)])
+                place += 1
         pool[k] = 2 * np.int64(at - last) + (pool[k] & 1)
-    return taken
+        taken[laws[k]] = place
 
 
 @kernel
@@ -197,14 +206,22 @@ def run_blocks(
     blocks: Ints,
     pools: Ints,
     chances: Words,
-    table: Bytes,
+    laws: Ints,
+    tables: Bytes,
     rare: Ints,
+    used: Ints,
+    ends: Ints,
+    lacking: Ints,
     key: np.uint64,
     before: int,
     ids: Ints | None,
     slot_ids: Ints,
-) -> tuple[int, int]:
-    """Run `blocks` until the `rare` lengths run out. Return how many of each were used.
+) -> int:
+    """Run `blocks` until rare lengths run out. Return how many ran.
+
+    Slot k has the law ``laws[k]``, with that row of `tables`. A law's rare lengths lie in `rare`
+    from its entry in `used`, which is moved on, to its entry in `ends`. Its entry in `lacking`
+    is above 0 if it needs more.
 
     A row of `blocks` holds three numbers: which row of `pools` to advance, where in `signs` to
     write, and how many steps to take. `before` counts the blocks of earlier calls, so that each
@@ -215,7 +232,7 @@ def run_blocks(
     words = np.empty(per_level * (int(np.log2(n)) + 2) + 2 * n + 2, np.uint64)
     tied, marks = np.empty(per_level, np.uint64), np.empty(64 * (per_level + n), np.uint8)
     counts, starts = np.zeros(2 * n, np.uint64), np.zeros(2 * n + 1, np.uint64)
-    random, used = np.empty(16 * per_level, np.uint64), 0
+    random = np.empty(16 * per_level, np.uint64)
     for b in range(len(blocks)):
         run, step, steps = blocks[b, 0], blocks[b, 1], blocks[b, 2]
         counts[1], own_key = steps, random_bits(key, before + b)
@@ -231,16 +248,18 @@ def run_blocks(
             random[i] = random_bits(~own_key, i)
         tapes, pool = words[starts[n] : starts[2 * n]], pools[run].copy()
         marks[: 64 * tapes.size] = 0
-        taken = _mark_metaorders(
-            marks, starts, counts, pool, random.view(np.uint16), table, rare[used:]
-        )
-        if used + taken >= rare.size:
-            return b, used
+        draws, taken = random.view(np.uint16), used.copy()
+        _mark_metaorders(marks, starts, counts, pool, draws, laws, tables, rare, taken)
+        for law in range(used.size):
+            lacking[law] = taken[law] - ends[law]
+        if lacking.max() > 0:
+            return b
         _pack_flips(tapes, marks)
         _carry_signs(words, starts, pool)
         for k in range(n):
             pools[run, k] = pool[k]
-        used += taken
+        for law in range(used.size):
+            used[law] = taken[law]
         if ids is not None:
             _record_ids(ids[step : step + steps], words, marks, starts, counts, slot_ids)
 
@@ -249,4 +268,4 @@ def run_blocks(
             _riffle(words, starts[i], counts[i], starts[2 * i], starts[2 * i + 1])
         for w in range(U(steps + 63) >> WORD_SHIFT):
             signs[(U(step) >> WORD_SHIFT) + w] = words[w]
-    return len(blocks), used
+    return len(blocks)

@@ -28,7 +28,10 @@ def remainder_series(sizes: Sizes, d: Complexes) -> Complexes:
         listed = sizes._sorted if isinstance(sizes, Empirical) else [sizes.mean]
         lengths, counts = np.unique(listed, return_counts=True)
         return _mixture(_one_length, lengths, counts / (lengths @ counts), d)
-    raise TypeError(f"spectrum needs Pareto, Geometric, Constant or Empirical lengths: {sizes!r}")
+    raise TypeError(
+        f"spectrum needs Pareto, Geometric, Constant or Empirical lengths, got {sizes!r}; "
+        "exact_acf takes any law"
+    )
 
 
 def _mixture(

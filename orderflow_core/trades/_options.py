@@ -10,7 +10,7 @@ from ._messages import flag, show, show_all
 
 ROLES = (
     *("side", "time", "date", "size", "price", "symbol", "trader", "venue", "bid", "ask"),
-    *("order", "id"),
+    *("order", "id", "counterparty"),
 )
 CHOICES = {
     "infer": ("tick", "lee-ready"),

@@ -63,7 +63,8 @@ def read(
         The layout of the columns.
     columns : str or mapping, optional
         Columns by name or by number from 1, such as ``"side=Dir,time=2"``. The roles are side,
-        time, date, size, price, symbol, trader, venue, bid, ask, order (the aggressor's order
+        time, date, size, price, symbol, trader, counterparty, venue, bid, ask,
+        order (the aggressor's order
         number) and id (the fill's). ``"order=Buy|Sell"`` names one column for each side, and so
         may trader. ``"venue="`` leaves a role empty, and ``"ignore=A|B"`` spares columns the
         checks.

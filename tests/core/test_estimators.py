@@ -174,3 +174,26 @@ def test_one_class_covers_the_doubts_about_an_estimate():
         of.hill(of.Pareto(2.5).sample(1e5, rng=rng), 0.05)
     with pytest.warns(of.EstimateWarning, match="coin tosses"):
         of.fit_model(rng.choice([-1, 1], 5000), simulations=0)
+
+
+def test_the_noise_of_the_autocorrelation_is_that_of_statsmodels():
+    signs = of.FixedNModel(of.Geometric(10), 2).simulate(5000, rng=0).signs
+    rho, band = statsmodels_acf(signs.astype(float), adjusted=True, nlags=300, alpha=0.05)
+    expected = (band[:, 1] - rho) / stats.norm.ppf(0.975)
+    assert of.acf_noise(signs, np.arange(301)) == pytest.approx(expected)
+
+
+def test_shuffled_blocks_are_the_same_blocks_in_another_order():
+    shuffled = of.shuffle_blocks(np.arange(103), 10, rng=0)
+    blocks = np.split(shuffled, np.flatnonzero(shuffled % 10 == 0)[1:])
+    assert sorted(map(list, blocks)) == [[*range(i, min(i + 10, 103))] for i in range(0, 103, 10)]
+    assert not np.array_equal(shuffled, np.arange(103))
+    with pytest.raises(ValueError, match="size must be"):
+        of.shuffle_blocks([1, -1], 2)
+
+
+@pytest.mark.parametrize("rounding", ["unbiased", "down"])
+def test_hills_interval_allows_for_ties(rounding):
+    with pytest.warns(of.EstimateWarning, match="ties"):
+        found = [of.hill(of.Pareto(3, rounding).sample(1e6, rng=i)).interval for i in range(10)]
+    assert all(low < 3 < high < low + 1.5 for low, high in found)

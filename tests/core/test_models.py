@@ -24,12 +24,15 @@ MODELS = [
     of.FixedNModel(of.Constant(1), 3, weights=[1, 2, 3]),
     of.LambdaModel(PARETO, 0.3, burn_in=1001),
     of.FixedNModel(PARETO, 3000),
+    of.FixedNModel([PARETO, of.Geometric(300), of.Pareto(1.1), PARETO], 4),
 ]
 LAWS = [
     *(of.Pareto(a, r) for a in (1.05, 1.5, 2, 3) for r in ("unbiased", "nearest", "down")),
     of.Constant(7),
     of.Geometric(6),
     of.Empirical([1, 1, 2, 30, 200]),
+    of.Distribution(stats.lognorm(1.5)),
+    of.Distribution(stats.zipf(2.2)),
 ]
 
 

@@ -67,3 +67,11 @@ def test_chance_ties_at_the_maximum_are_not_a_pile():
     rng = np.random.default_rng(4)
     for _ in range(30):
         of.fit_tail(of.Geometric(2).sample(3000, rng=rng), 0.1)
+
+
+def test_the_unit_of_the_lengths_does_not_matter():
+    lots = of.Pareto(1.8).sample(2e4, rng=0)
+    in_lots, shares = of.fit_tail(lots, 0.1), 100 * lots
+    assert of.fit_tail(shares, 0.1) == in_lots
+    shares[::20] += 37  # Odd lots.
+    assert of.fit_tail(shares, 0.1) == in_lots

@@ -1,7 +1,6 @@
 import io
 import json
 import warnings
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,8 @@ from scipy import stats
 
 import orderflow_core as of
 from orderflow_core import trades
+from orderflow_core._inference import memory
+from orderflow_core.estimators._traders import TraderRuns
 
 
 def analyze(**columns):
@@ -20,7 +21,9 @@ def analyze(**columns):
 
 def reports(law, n, count=60, steps=50_000):
     model = of.FixedNModel(law, n)
-    return [analyze(sign=model.simulate(steps, rng=seed).signs) for seed in range(count)]
+    with pytest.MonkeyPatch.context() as patch:  # The fit is slow, and no verdict depends on it.
+        patch.setattr("orderflow_core.trades.report.analysis._fit", lambda *_: None)
+        return [trades.analyze(model.simulate(steps, rng=seed).signs) for seed in range(count)]
 
 
 def at_most(events, rate):
@@ -62,12 +65,70 @@ def test_the_model_is_long_more_often_than_not_in_100_000_trades():
     assert all(r.gamma < 0.85 and r.gamma_interval[1] < 1 for r in long)
 
 
-def test_the_answer_says_how_far_the_memory_is_seen():
-    # If each toss is repeated 110 times, ρ(τ) = 1 − τ/110 up to lag 110, and then 0.
-    report = trades.analyze(np.repeat(np.random.default_rng(0).choice([-1, 1], 1000), 110))
-    lags = report.acf["lags"]
-    exact = replace(report, acf={"lags": lags, "values": [max(1 - k / 110, 0) for k in lags]})
-    assert "stays above noise up to lag 100." in " ".join(str(exact).split())
+@pytest.mark.parametrize(("length", "reach"), [(1, 0), (2, 1), (5, 3), (20, 10)])
+def test_the_reach_finds_a_true_end_and_seldom_passes_it(length, reach):
+    # With N = 1 and one length, ρ(τ) = 1 − τ/length, and then 0.
+    model = of.FixedNModel(of.Constant(length), 1)
+    found = np.array([memory.reach(model.simulate(2e4, rng=seed).signs) for seed in range(200)])
+    assert np.median(found) == reach
+    assert np.mean(found >= length) <= 0.05
+
+
+def test_the_interval_for_h_is_widened_by_the_bend_of_the_curve():
+    signs = of.FixedNModel(of.Geometric(5), 5).simulate(2e6, rng=0).signs
+    fit, (low, high) = memory.hurst(signs)
+    halves = np.array_split(np.log([fit.scales, fit.fluctuation]), 2, axis=1)
+    short, long = (np.polyfit(*half, 1)[0] for half in halves)
+    assert short - long > 0.05
+    assert high >= fit.hurst + (short - long) / 2
+    assert low < long
+
+
+@pytest.mark.parametrize("alpha", [1.2, 1.8])
+def test_the_fitted_alpha_has_little_bias_on_a_short_series(alpha):
+    model = of.FixedNModel(of.Pareto(alpha), 5)
+    fits = [trades.analyze(model.simulate(1e4, rng=seed).signs).fit for seed in range(50)]
+    # Uncorrected, a true 1.2 has a median of 1.39.
+    found = [fit["alpha"] for fit in fits if fit and fit["alpha"]]
+    assert (len(found) > 45, np.median(found)) == (True, pytest.approx(alpha, abs=0.08))
+
+
+def test_a_figure_that_means_nothing_is_withheld_with_its_reason():
+    coins = np.random.default_rng(0).choice([-1, 1], 4000)
+    for signs, lacks_gamma in [(coins, False), (np.column_stack([coins, -coins]).ravel(), True)]:
+        report = trades.analyze(signs)
+        (row,) = trades.survey(trades.read(pl.DataFrame({"side": signs, "symbol": "A"}))).to_dicts()
+        assert [report.fit["alpha"], report.fit["n"], row["fit_alpha"], row["fit_n"]] == [None] * 4
+        assert (report.gamma is None, row["gamma"] is None) == (lacks_gamma, lacks_gamma)
+        assert report.fit["warning"] in row["notes"]
+
+
+def test_one_lucky_splitter_among_many_traders_gives_no_alpha():
+    rng = np.random.default_rng(0)
+    runs = [15, 12, 11, 10, 30, 10, 11, 13, 10, 60, 10, 12, *[1] * 76]
+    lucky = np.repeat(np.resize([1, -1], len(runs)), runs)
+    # Lengthen the alternation until this trader only just passes at the level of 1%.
+    while not 1e-3 < TraderRuns.of(np.int8(lucky), np.ones(lucky.size, int)).p_values()[1] < 0.01:
+        lucky = np.append(lucky, -lucky[-1])
+    alone = trades.analyze(pl.DataFrame({"sign": lucky, "trader": 0})).direct
+    crowd = {
+        "sign": [*lucky, *rng.choice([-1, 1], 200)],
+        "trader": [0] * lucky.size + [*range(1, 201)],
+    }
+    among = trades.analyze(pl.DataFrame(crowd)).direct
+    assert (alone["splitters"], among["splitters"]) == (1, 1)
+    assert (alone["corrected_alpha"] is None, among["corrected_alpha"] is None) == (False, True)
+
+
+def test_random_names_have_splitters_but_only_their_share_of_the_memory():
+    signs = of.FixedNModel(of.Constant(400), 1).simulate(5e4, rng=0).signs
+    who = np.random.default_rng(0).integers(10, size=signs.size)
+    report = trades.analyze(pl.DataFrame({"sign": signs, "trader": who}))
+    assert report.direct["splitters"] == 10
+    assert (
+        "make 10% of the autocorrelation at short lags, where random names would give 10%"
+        in " ".join(str(report).split())
+    )
 
 
 def test_gamma_by_decade_shows_a_bend():
@@ -92,8 +153,8 @@ def test_short_memory_is_not_taken_for_long():
 
 def test_a_slow_short_memory_keeps_gamma_of_one_in_the_interval():
     found = reports(of.Geometric(50), 5)
-    assert np.median([r.gamma for r in found]) < 0.5  # DFA alone is fooled.
-    assert at_most([r.gamma_interval[1] < 1 for r in found], 0.05)
+    assert np.median([2 - 2 * r.hurst for r in found]) < 0.5  # DFA alone is fooled.
+    assert at_most([r.hurst_interval[0] > 0.5 for r in found], 0.05)
 
 
 def test_warnings_for_input_that_cannot_be_a_market():
@@ -145,11 +206,11 @@ def test_any_input_gets_counts_and_a_note_for_each_missing_figure(length, kind):
     assert "No tail exponent α of sizes" in notes
     json.dumps(report.to_dict(), allow_nan=False)
     assert "nan" not in report.details().split()
-    assert (report.fit is None) == ("No fit of the fixed-N model" in notes)
+    assert ((report.fit or {}).get("alpha") is None) == ("No fit of the fixed-N model" in notes)
     assert report.verdict == (
         "alternating" if kind == "alternating" and length > 99 else "undecided"
     )
-    assert len(str(report).split("\n\n")[0].splitlines()) <= 5
+    assert len(str(report).split("\n\n")[0].splitlines()) <= 6
 
 
 def test_direct_test_by_hand():
@@ -296,8 +357,8 @@ def test_what_is_not_a_series_of_signs_is_refused(given, message):
 
 def test_the_fit_is_that_of_fit_model_with_its_exact_curve():
     signs = of.FixedNModel(of.Pareto(1.5), 5).simulate(1e6, rng=1).signs
-    report, fit = trades.analyze(signs), of.fit_model(signs, simulations=0)
-    assert [report.fit[key] for key in ("alpha", "n", "warning")] == [fit.alpha, fit.n, None]
+    report, fit = trades.analyze(signs), of.fit_model(signs, rng=0, simulations=20)
+    assert [report.fit["alpha"], report.fit["n"]] == pytest.approx([fit.alpha, fit.n], rel=0.03)
     assert report.fit["acf"][:9] == pytest.approx(report.acf["values"][:9], rel=0.1)
 
 

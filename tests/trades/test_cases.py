@@ -61,7 +61,7 @@ def test_case(advised, follow, name):
 
 
 def check_results(case, fills, orders):
-    assert orders.signs.dtype == np.int8
+    assert orders.signs.dtype == np.int64
     assert sum(orders.dropped.values()) == case.get("dropped", 0)
     if "signs" in case:
         assert fills.signs.tolist() == case["signs"]

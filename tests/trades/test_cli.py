@@ -102,7 +102,7 @@ def test_an_output_replaces_only_its_own_kind_and_is_whole(capsys, days, suffix,
     command = [
         "analyze",
         *days,
-        *(["--by", "day", "--csv"] if suffix == ".csv" else ["--plot"]),
+        *(["--by", "day", "--min-orders", "0", "--csv"] if suffix == ".csv" else ["--plot"]),
         out,
     ]
     out.write_text("day,note\nMonday,mine")

@@ -3,6 +3,7 @@
 import io
 import os
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -12,7 +13,6 @@ from scipy import stats
 
 import orderflow_core as of
 from orderflow_core import trades
-from orderflow_core.trades.comparison.result import summarise
 
 
 def market(theory, rng, size=6000, traders=6, pace=1.0):
@@ -71,13 +71,16 @@ def test_the_true_theory_lies_in_its_band_and_is_seldom_ruled_out(name):
 def test_false_theories_are_ruled_out(true, false):
     c = trades.compare(market(true, np.random.default_rng(2), 40_000))
     assert false <= set(c.ruled_out)
-    assert f"{true} is not ruled out" in str(c)
+    assert true not in c.ruled_out
     assert "confirm" not in str(c).lower()
 
 
 def test_a_theorys_numbers_follow_the_markets_pace():
     fast, slow = (market("views", np.random.default_rng(3), pace=pace) for pace in (0.01, 10))
-    means = [trades.compare(each, "views").table["mean"].to_list() for each in (fast, slow)]
+    found = [trades.compare(each, "views") for each in (fast, slow)]
+    lives = [c.parameters["views"]["seconds"].median() for c in found]
+    assert lives == pytest.approx([0.1, 100], rel=0.2)
+    means = [c.table["mean"].to_list() for c in found]
     assert means[0] == pytest.approx(means[1], rel=0.05, abs=0.05)
 
 
@@ -109,14 +112,14 @@ def test_a_users_theory_is_measured_as_ours_are(splitters):
     def as_it_was(table, rng):
         return table["sign"]
 
-    def coins(table, rng):
+    def tosses(table, rng):
         return rng.choice([-1, 1], table.height).tolist()
 
-    coins.__name__ = "$\\oops{$ \x1b[2J"
-    c = trades.compare([splitters, splitters], [as_it_was, coins, "lean"], simulations=10)
+    tosses.__name__ = "$\\oops{$ \x1b[2J"
+    c = trades.compare([splitters, splitters], [as_it_was, tosses, "lean"], simulations=10)
     same = c.table.filter(theory="as_it_was")
     assert same["mean"].to_list() == pytest.approx(same["real"].to_list())
-    assert list(c.ruled_out) == [coins.__name__, "lean"]
+    assert list(c.ruled_out) == [tosses.__name__, "lean"]
     assert "\x1b" not in str(c)
     c.plot().savefig(io.BytesIO())  # Read as mathematics, that name would raise.
     alone = trades.compare([splitters, splitters], "lean", simulations=10)
@@ -144,16 +147,18 @@ def test_times_of_day_serve_as_dates_do():
         (lambda t: t.drop("trader"), {}, "needs traders.*columns='trader=NAME'"),
         (lambda t: t.drop("time"), {"theories": "views"}, "views cannot be tried.*needs times"),
         (lambda t: t.drop("time"), {"merge_within": "1s"}, "merge_within.*needs times"),
-        (lambda t: t.head(999), {}, "too few runs.*has 999"),
+        (lambda t: t.head(999), {}, "too short.*has 999"),
         (lambda t: t.with_columns(trader=pl.int_range(pl.len())), {"theories": "splitting"}, "few"),
         (lambda t: t.with_columns(sign=1), {}, "nothing can be compared"),
         (lambda t: [], {}, "empty"),
         (lambda t: t, {"theories": ["Markow"]}, "one of 'splitting'.*not 'Markow'"),
-        (lambda t: t, {"theories": ["lean", "lean"]}, "two theories are called 'lean'"),
+        (lambda t: t, {"theories": ["lean", "lean"]}, "two of them are called 'lean'"),
         (lambda t: t, {"theories": lambda table, rng: None}, "<lambda>' must return.*NoneType"),
         (lambda t: t, {"theories": lambda table, rng: table}, "not a DataFrame"),
         (lambda t: t, {"theories": lambda table, rng: [1, -1]}, "20,000 rows, and returned 2"),
         (lambda t: t, {"theories": lambda table, rng: table["trader"]}, "must return .1 or −1"),
+        (lambda t: t, {"statistics": "gama"}, "statistic is one of.*'gamma'"),
+        (lambda t: t, {"statistics": lambda table: table["sign"]}, "one number, not a Series"),
         (lambda t: t, {"simulations": 1}, "simulations must be"),
     ],
 )
@@ -184,14 +189,69 @@ def test_a_brazilian_option():
     assert trades.analyze(option).direct["corrected_alpha"] == pytest.approx(1.34, abs=5e-3)
 
 
-@pytest.mark.parametrize(
-    ("miss", "ruled_out", "close"), [(2, 0, 0), (2.8, 0, 1), (3.2, 1, 1), (5, 1, 0)]
-)
-def test_a_verdict_near_the_threshold_is_called_close(miss, ruled_out, close):
-    simulated = [np.full(4, 100.0 + step) for step in (-1, 1) * 20]  # A standard deviation of 1.
-    c = summarise(np.array([100 + miss, 100, 100, 100]), {"rival": simulated}, "a market", {}, [])
-    assert len(c.ruled_out) == ruled_out
-    assert [f"miss is {miss:.1f} standard" in note for note in c.notes] == [True] * close
+def buys(table):
+    return table["sign"].mean()
+
+
+def coins(table, rng, mean=0.0):
+    return np.where(rng.random(table.height) < (1 + mean) / 2, 1, -1)
+
+
+@pytest.mark.parametrize(("miss", "count"), [(0, 40), (2.7, 200), (3, 200), (4, 200), (12, 40)])
+def test_a_close_call_gets_more_simulations_and_does_not_hang_on_the_seed(miss, count):
+    signs = np.resize([1, -1], 2500)  # The mean of so many coins has a standard deviation of 0.02.
+    theory = {"biased": partial(coins, mean=0.02 * miss)}
+    found = [trades.compare(signs, theory, rng=seed, statistics=buys) for seed in range(8)]
+    assert {c.simulations.height for c in found} == {count}
+    verdicts = {bool(c.ruled_out) for c in found}
+    assert len(verdicts) == 1
+    assert miss == 3 or verdicts == {miss > 3}
+
+
+def test_own_statistics_and_theories_need_no_traders_and_give_back_every_value():
+    signs = of.FixedNModel(of.Pareto(1.3), 2).simulate(5e4, rng=0).signs
+
+    def blocks(table, rng, size):
+        return of.shuffle_blocks(table["sign"], size, rng)
+
+    theories = {size: partial(blocks, size=size) for size in (3, 5000)}
+    c = trades.compare(
+        signs, theories, statistics=["gamma", "alpha", lambda t: of.acf(t["sign"], 10)]
+    )
+    assert c.ruled_out == {"3": ["gamma", "<lambda>"]}
+    assert "names no traders" in c.notes[0]
+    means = c.simulations.group_by("statistic", "theory").agg(pl.mean("value"))
+    joined = c.table.join(means, on=["statistic", "theory"])
+    assert joined["value"].to_list() == pytest.approx(joined["mean"].to_list())
+    header, real, first, band, *_ = str(c).split("\n\n")[1].splitlines()
+    assert (header.split(), first.count("*"), band.count("to")) == (["gamma", "<lambda>"], 2, 2)
+    assert real.split()[1] == f"{of.dfa(signs, 'long').gamma:.2f}"
+
+
+def test_several_series_give_the_median_share_the_mean_exponents_and_all_long_runs():
+    names = ["splitting", "splitting", "herding"]
+    series = [market(name, np.random.default_rng(i), 20_000) for i, name in enumerate(names)]
+    *each, together = (
+        trades.compare(t, "lean", simulations=10).table["real"].to_numpy()
+        for t in [*series, series]
+    )
+    shares, alphas, gammas, counts = np.transpose(each)
+    assert together == pytest.approx([np.median(shares), alphas.mean(), gammas.mean(), sum(counts)])
+    assert sum(counts) > 0
+
+
+def test_markov_keeps_every_traders_runs_so_that_few_trades_cannot_bias_it():
+    table = market("markov", np.random.default_rng(0), traders=600)
+    c = trades.compare(table.drop("time"), "markov", statistics=lambda t: trades.runs(t).height)
+    assert c.simulations["value"].unique().to_list() == [trades.runs(table).height]
+
+
+def test_the_share_is_steady_where_traders_seldom_return():
+    rng = np.random.default_rng(0)
+    signs = of.FixedNModel(of.Pareto(1.5), 2).simulate(4400, rng=rng).signs
+    table = pl.DataFrame({"sign": signs, "trader": rng.integers(1900, size=4400)})
+    c = trades.compare(table, "lean", statistics="same_trader_share")
+    assert c.simulations["value"].abs().max() < 0.02
 
 
 def test_a_notebook_that_has_not_used_pyplot_shows_the_plots(splitters):

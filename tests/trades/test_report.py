@@ -7,6 +7,7 @@ import re
 from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -45,24 +46,25 @@ def report(table):
 
 def test_the_answer_comes_first_and_the_report_fits_in_30_lines(report):
     answer = str(report).split("\n\n")[0]
-    assert answer.startswith(f"{report.orders:,} market orders")
+    assert f"up to lag {report.reach:,}." in answer.splitlines()[0]
+    assert f"{report.orders:,} market orders" in answer
     assert report.verdict in answer
     low, high = report.gamma_interval
     gamma = f"γ = {report.gamma:.2f} (95% interval {low:.2f} to {high:.2f})"
     assert gamma in " ".join(answer.split())
     assert len(str(report).splitlines()) <= 30
     assert f"α = {report.fit['alpha']:.2f}" in str(report)
-    assert "not corrected for bias" in " ".join(str(report).split())
+    assert "after correcting for bias" in " ".join(str(report).split())
 
 
 @pytest.mark.parametrize("verdict", ["long", "short", "undecided", "alternating"])
-def test_the_answer_fits_in_five_lines_whatever_the_source_is_called(report, verdict):
+def test_the_answer_fits_in_six_lines_whatever_the_source_is_called(report, verdict):
     acf = {"lags": [1, 1_000_000], "values": [0.5, 0.5]}
     far = {"acf": acf, "short_memory_horizon": 100_000, "p_short_memory": 0.005}
     far |= {"gamma": 0.5, "gamma_interval": [0.3, 0.7]}
     longest = replace(report, verdict=verdict, source="a b " * 99, **far)
     assert longest.verdict == verdict
-    assert len(str(longest).split("\n\n")[0].splitlines()) <= 5
+    assert len(str(longest).split("\n\n")[0].splitlines()) <= 6
 
 
 @pytest.mark.parametrize(
@@ -106,20 +108,36 @@ def test_a_report_is_made_again_from_its_json(report):
         ({"gamma": 0.95, "gamma_interval": [0.92, 0.98]}, "γ is not clearly below 1"),
         ({"gamma_interval": [0.15, 1.27]}, "γ is not clearly below 1"),
         ({"gamma_interval": [0.15, 0.996]}, "γ is not clearly below 1"),  # It is printed as 1.00.
-        ({"acf": {"lags": [1, 10, 100], "values": [0.2, 0.1, 0]}}, "too faint"),
-        ({"p_shuffled": 0.5}, "too faint"),
+        ({"gamma": 0.86, "gamma_interval": [0.8, 0.9]}, "γ is not clearly below 1"),
+        ({"reach": 32}, "too faint"),
         ({"short_memory_horizon": 9}, "too short"),
     ],
 )
 def test_long_is_never_said_beside_figures_that_deny_it(report, changes, reason):
     stored = report.to_dict() | {"verdict": "long", "p_short_memory": 0.001}
-    stored |= {"gamma": 0.5, "gamma_interval": [0.3, 0.7], "short_memory_horizon": 50}
+    stored |= {"gamma": 0.84, "gamma_interval": [0.7, 0.98], "short_memory_horizon": 50}
     assert judge(trades.Report(**stored)) == "long"
     denied = trades.Report(**stored | changes | {"verdict": "undecided"})
     assert judge(denied) == "undecided"
     answer = str(denied).split("\n\n")[0]
     assert reason in " ".join(answer.split())
-    assert len(answer.splitlines()) <= 5
+    assert len(answer.splitlines()) <= 6
+
+
+def test_a_report_that_was_saved_by_version_0_4_opens_whole():
+    stored = json.loads(Path(__file__).with_name("report-0.4.json").read_text(encoding="utf-8"))
+    again = trades.Report(**stored)
+    assert again.to_dict() == stored | {"reach": None}
+    assert f"α = {stored['fit']['alpha']:.2f} for the tail of their lengths, before" in " ".join(
+        again.details().split()
+    )
+    assert "<img" in again._repr_html_()
+
+
+def test_the_plot_draws_bartletts_band(report, table):
+    band = report.plot().axes[0].collections[0].get_paths()[0].vertices
+    drawn = [band[band[:, 0] == lag, 1].max() for lag in (1, 10, 1000)]
+    assert drawn == pytest.approx(2 * of.acf_noise(table["sign"], [1, 10, 1000]), rel=0.05)
 
 
 def test_the_plot_draws_the_fitted_curve(report):
@@ -162,8 +180,6 @@ def comparison(table):
 def test_a_stream_without_greek_gets_it_spelled_out(report, table, comparison, tmp_path, encoding):
     path = tmp_path / "東京.csv"
     table.head(3000).select("time", side="sign", symbol=pl.lit("A")).write_csv(path)
-    with pytest.warns(of.EstimateWarning):
-        fit = of.fit_model(np.random.default_rng(0).choice([-1, 1], 2000), simulations=0)
 
     def printed(write):
         with io.TextIOWrapper(io.BytesIO(), encoding) as out, redirect_stdout(out):
@@ -174,8 +190,7 @@ def test_a_stream_without_greek_gets_it_spelled_out(report, table, comparison, t
     for write, expected in [
         (lambda: print(report), f"gamma = {report.gamma:.2f}"),
         (lambda: print(report.details()), "gamma = 2(1 - H)"),
-        (lambda: print(fit), "the fitted alpha and N"),
-        (lambda: print(replace(comparison, notes=(fit.warning,))), "the fitted alpha and N"),
+        (lambda: print(replace(comparison, notes=("No α here.",))), "No alpha here"),
         (lambda: main(["analyze", str(path), "--by", "symbol"]), "gamma = alpha - 1"),
     ]:
         assert expected in (text := printed(write))

@@ -78,7 +78,7 @@ def test_each_symbols_row_is_its_own_report(three, tmp_path):
     assert rows["symbol"].to_list() == ["000001", "7", "=X"]
     for row in rows.to_dicts():
         report = trades.analyze(read(three.filter(symbol=row["symbol"])))
-        for key in ("trades", "buys", "sells", "orders", "verdict", "gamma"):
+        for key in ("trades", "buys", "sells", "orders", "reach", "verdict", "gamma"):
             assert row[key] == getattr(report, key)
         if row["symbol"] == "7":
             assert "need 1,000 market orders" in row["notes"]
@@ -92,6 +92,26 @@ def test_a_cancelled_number_is_sought_only_in_its_own_symbol():
     rows = {"symbol": [*"AAABB"], "id": [1, 2, 1, 1, 2], "type": [*"TTXTT"], "side": [*"BSBSB"]}
     notes = trades.survey(pl.DataFrame(rows), where="type=T", columns="id=id")["notes"]
     assert ["share 1 number" in note for note in notes] == [True, False]
+
+
+def test_a_bad_cell_costs_its_own_symbol_and_the_status_says_if_none_is_left(tmp_path, capsys):
+    (path := tmp_path / "a.csv").write_text("symbol,side,size\nA,B,1\nB,S,oops\nA,S,2\nB,B,3\n")
+    rows = trades.survey(path)
+    assert rows.select("symbol", "orders").rows() == [("A", 2), ("B", None)]
+    assert "line 3" in rows["notes"][1]
+    command = ["analyze", str(path), "--by", "symbol", "--min-orders", "0"]
+    assert cli.main(command) == 0
+    path.write_text("symbol,side,size\nA,B,oops\nB,S,oops\n")
+    assert (cli.main(command), "line 2" in capsys.readouterr().out) == (1, True)
+
+
+def test_a_survey_has_the_alpha_of_traders_runs_and_leaves_out_short_series():
+    flow = of.FixedNModel(of.Pareto(1.5), 5).simulate(2e4, rng=0, record=True)
+    symbols = ["short"] * 999 + ["long"] * 19_001
+    frame = pl.DataFrame({"symbol": symbols, "sign": flow.signs, "trader": flow.traders})
+    (row,) = trades.survey(frame, min_orders=1000, merge=False).to_dicts()
+    runs = of.trader_runs(flow.signs[999:], flow.traders[999:])
+    assert row["runs_alpha"] == pytest.approx(1 / np.log(runs[runs >= 10] / 9.5).mean())
 
 
 def test_days(three):
@@ -129,6 +149,9 @@ def test_bad_surveys(three, drop, options, message):
 def test_the_command_prints_and_saves_symbols_as_text(three, tmp_path, capsys):
     three.write_csv(source := tmp_path / "in.csv")
     command = ["analyze", str(source), "--by", "symbol", "--columns", "order=order"]
+    assert cli.main(command) == 0
+    assert "Left out: 1 symbol with under 1,000" in capsys.readouterr().out
+    command += ["--min-orders", "0"]
     assert cli.main([*command, "--csv", str(tmp_path / "out.csv")]) == 0
     assert capsys.readouterr().out.splitlines()[1].split()[:2] == ["000001", "9000"]
     assert pl.read_csv(tmp_path / "out.csv")["symbol"].to_list() == ["000001", "7", "'=X"]
@@ -140,7 +163,21 @@ def test_the_command_prints_and_saves_symbols_as_text(three, tmp_path, capsys):
 
 def test_a_note_is_printed_once_and_its_rows_give_its_number(three, tmp_path, capsys):
     pl.concat([three, fills("8", 30, 3)]).sort("time").write_csv(source := tmp_path / "in.csv")
-    assert cli.main(["analyze", str(source), "--by", "symbol", "--columns", "order=order"]) == 0
+    assert (
+        cli.main(
+            [
+                "analyze",
+                str(source),
+                "--by",
+                "symbol",
+                "--columns",
+                "order=order",
+                "--min-orders",
+                "0",
+            ]
+        )
+        == 0
+    )
     lines = capsys.readouterr().out.splitlines()
     (number,) = {line.split()[-1] for line in lines[2:4]}
     assert [line.split()[0] for line in lines if "Too short" in line] == [f"{number}."]

@@ -1,7 +1,7 @@
 """From one sheet to typed trades or quotes."""
 
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import reduce
 
@@ -24,6 +24,7 @@ from .sides import signs
 from .times import DATETIME, DURATION, Clock, days, times
 from .vendor import Layout, codes
 
+_MOST_FAULTS = 20  # If more symbols than this have a bad cell, the fault is in the whole file.
 _AS_READ = ("id", "untimed", "quote")
 
 
@@ -39,6 +40,7 @@ class Part:
     sell: str = ""  # how a sell is written
     numbered: bool = False  # the user named the trade numbers, so they are not in doubt
     ours: bool = False  # its columns are those of a `Trades.table`
+    faults: dict[str, str] = field(default_factory=dict)  # in a survey, the symbols that fail
 
 
 def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
@@ -56,27 +58,37 @@ def parse(name: str, sheet: Sheet, options: Options, log: Log) -> Part:
     tested = {
         f"where{i}": position(c.column, sheet.names, "where") for i, c in enumerate(options.where)
     }
-    table = rows = without_totals(
-        without_headers(sheet.load({**layout.columns, **tested}), layout), log
-    )
-    symbols = [layout.named["symbol"]] if layout.named else []
-    try:
-        if kept := [
-            meets(table[f"where{i}"], c, options, log) for i, c in enumerate(options.where)
-        ]:
-            table = log.skip(table, ~reduce(operator.and_, kept), "Rows that do not meet where=")
-        table = only_trades(layout.vendor.trades(table, layout), layout)
-        note_cancelled(table, rows, layout, options)
-        if "symbol" in table:
-            table = table.with_columns(_symbols(table))
-            symbols = table["symbol"].drop_nulls().unique(maintain_order=True).to_list()
-        table = chosen_symbol(table, symbols, options, log)
-        if table.height:
-            table, sell = _typed(_with_numbers(table), layout, clock)
-    except BadCell as error:
-        column = label(sheet.names, layout.columns.get(error.role, layout.columns.get("price", 0)))
-        raise ValueError(f"{sheet.locate(table['row'][error.index])}, {column}: {error}") from None
-    return Part(name, layout.vendor.name, table, symbols, clock.utc, sell, "id" in options.columns)
+    rows = without_totals(without_headers(sheet.load({**layout.columns, **tested}), layout), log)
+    symbols, faults = [layout.named["symbol"]] if layout.named else [], dict[str, str]()
+    while True:
+        table = rows
+        try:
+            if kept := [
+                meets(table[f"where{i}"], c, options, log) for i, c in enumerate(options.where)
+            ]:
+                met = reduce(operator.and_, kept)
+                table = log.skip(table, ~met, "Rows that do not meet where=")
+            table = only_trades(layout.vendor.trades(table, layout), layout)
+            note_cancelled(table, rows, layout, options)
+            if "symbol" in table:
+                table = table.with_columns(_symbols(table))
+                symbols = table["symbol"].drop_nulls().unique(maintain_order=True).to_list()
+            table = chosen_symbol(table, symbols, options, log)
+            if table.height:
+                table, sell = _typed(_with_numbers(table), layout, clock)
+            break
+        except BadCell as error:
+            position_ = layout.columns.get(error.role, layout.columns.get("price", 0))
+            row = table["row"][error.index]
+            fault = f"{sheet.locate(row)}, {label(sheet.names, position_)}: {error}"
+            if not options.every_symbol or "symbol" not in rows or len(faults) >= _MOST_FAULTS:
+                raise ValueError(fault) from None
+            # One symbol's fault must not lose the others of a survey.
+            names = _symbols(rows)
+            symbol = names.filter(rows["row"] == row).item()
+            rows, faults[symbol or ""] = rows.filter(names.ne_missing(symbol)), f"{name}: {fault}"
+    numbered = "id" in options.columns
+    return Part(name, layout.vendor.name, table, symbols, clock.utc, sell, numbered, faults=faults)
 
 
 def _symbols(table: pl.DataFrame) -> pl.Series:
@@ -122,7 +134,7 @@ def _typed(table: pl.DataFrame, layout: Layout, clock: Clock) -> tuple[pl.DataFr
         if "sign" in typed:
             reject(negative & (typed["sign"] > 0), table["size"], "a buy has the negative size {}")
         typed["size"] = typed["size"].abs()
-    for role in {"trader", "trader2", "venue"} & {*table.columns}:
+    for role in {"trader", "trader2", "counterparty", "venue"} & {*table.columns}:
         typed[role] = _label(table[role], fold=role == "venue")
     for role in {"order", "order2"} & {*table.columns}:  # Zero stands for none.
         typed[role] = trim(table[role]).str.strip_chars_start("0").replace("", None)

@@ -30,6 +30,7 @@ _NAMES = {
         market""",
     "trader": """trader traderid account accountid member memberid broker brokerid participant
         client clientid user userid agent agentid firm""",
+    "counterparty": "counterparty",
     "venue": "venue exchange ex exch mic marketcenter publisherid",
     "suffix": "symsuffix symbolsuffix",
     "id": "tradeid aggtradeid tradeno tradenumber tradeindex execid trdmatchid tid id",

@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ...estimators._series import sign_series
+from ...estimators._traders import number_traders
 from .._messages import show_all
 from ..files.sheets import from_pandas
 from .result import COLUMNS, Trades
@@ -60,10 +61,20 @@ def _table(frame: Any, advice: str) -> pl.DataFrame:
 def numbered(traders: pl.Series) -> NDArray[Any]:
     """Number the traders from 1. An unknown one is 0."""
     names = traders.fill_nan(None) if traders.dtype.is_float() else traders
-    names = names.cast(pl.String)
-    codes = names.cast(pl.Enum(names.unique().drop_nulls().sort())).to_physical()
-    who = (codes.cast(pl.UInt32) + 1).fill_null(0).to_numpy()
-    return who.astype(np.min_scalar_type(int(who.max())))  # Small numbers sort faster.
+    if not names.dtype.is_numeric():
+        names = names.cast(pl.String)
+        blank = [name for name in names.unique().drop_nulls() if not name.strip()]
+        names = names.replace(blank, None) if blank else names
+    known = names.is_not_null().to_numpy()
+    if not known.any():
+        return np.zeros(known.size, np.uint8)
+    present = names.drop_nulls()
+    numbers = number_traders(present.to_numpy() if present.dtype.is_numeric() else present)
+    if known.all():
+        return numbers
+    who = np.zeros(known.size, numbers.dtype)
+    who[known] = numbers
+    return who
 
 
 def day_numbers(time: pl.Series) -> pl.Series:

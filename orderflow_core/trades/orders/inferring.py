@@ -86,6 +86,9 @@ def signed(fills: pl.DataFrame, rule: str | None, explained: bool, log: Log) -> 
     if fills.is_empty():
         remedy = "" if rule else f"; signs can be inferred with {flag('infer')}"
         raise ValueError(f"no fill is left ({reason}){remedy}")
+    if "trader2" in fills:
+        other = pl.when(pl.col("sign") > 0).then("trader2").otherwise("trader")
+        fills = fills.with_columns(counterparty=other)
     for role in ("order", "trader"):
         if f"{role}2" in fills:  # The first column is the buyer's, and the second the seller's.
             own = pl.when(pl.col("sign") > 0).then(role).otherwise(f"{role}2")

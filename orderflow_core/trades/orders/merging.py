@@ -104,6 +104,10 @@ def _collapse(table: pl.DataFrame, first: pl.Series) -> pl.DataFrame:
     total = table.height if before is None else table[FILLS].sum()
     before = starts if before is None else before.gather(starts)
     fills = (before.shift(-1, fill_value=total) - before).alias(FILLS)
+    if "counterparty" in table:  # A market order that met several parties has no one of them.
+        other, order = table["counterparty"], first.cum_sum()
+        mixed = order.filter(other.ne_missing(other.shift()) & ~first)
+        table = table.with_columns(pl.when(~order.is_in(mixed.implode())).then("counterparty"))
     if "size" not in table:
         return table.filter(first).with_columns(fills)
     # In batches the temporary arrays fit in the cache, and reuse their memory.

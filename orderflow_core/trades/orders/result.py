@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._util.text import legible
 from .._messages import Log, count, printable, show_all
 
-COLUMNS = ("sign", "time", "size", "price", "trader", "venue", "bid", "ask")
+COLUMNS = ("sign", "time", "size", "price", "trader", "counterparty", "venue", "bid", "ask")
 FILLS = "fills"  # The column that counts each market order's fills, once some are merged.
 
 
@@ -23,7 +23,8 @@ class Trades:
     table : polars.DataFrame
         One row for each market order, in time order: ``sign`` (+1 if the aggressor bought, -1 if
         it sold) and, where known, ``time``, ``size``, ``price``, ``trader``, ``venue``, and the
-        ``bid`` and ``ask`` that stood just before its first fill.
+        ``bid`` and ``ask`` that stood just before its first fill. If the file names both
+        parties, ``counterparty`` had the limit order. It is null if a market order met several.
     buys : int
         The number of fills kept in which the aggressor bought.
     sells : int
@@ -48,9 +49,9 @@ class Trades:
     _fills: pl.Series | None = None  # How many make up each market order. None stands for one.
 
     @property
-    def signs(self) -> NDArray[np.int8]:
-        """The signs of the market orders."""
-        return self.table["sign"].to_numpy()
+    def signs(self) -> NDArray[np.int64]:
+        """The signs of the market orders, as whole numbers wide enough to be summed."""
+        return self.table["sign"].cast(pl.Int64).to_numpy()
 
     @property
     def trades(self) -> int:

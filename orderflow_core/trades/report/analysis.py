@@ -1,16 +1,16 @@
 """From signed market orders to the figures of a report."""
 
-import warnings
 from dataclasses import replace
 from typing import Any, cast
 
+import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
 from ..._inference import memory
-from ..._inference.fit import fit_model
+from ..._inference.fit import fitted
 from ..._inference.short_memory import against_short_memory
-from ...estimators import EstimateWarning, acf, run_lengths
+from ...estimators import acf, run_lengths
 from ...models import FixedNModel
 from ...theory import exact_acf
 from ..orders.given import as_trades
@@ -26,7 +26,7 @@ _FOR_ACF = 100  # With fewer market orders, the autocorrelation is not worth pri
 
 
 def analyze(trades: Trades | pl.DataFrame | ArrayLike) -> Report:
-    """Say whether the memory of the signs is long, measure it, and fit the fixed-N model.
+    """Say how far the memory of the signs is seen and whether it is long, and fit the model.
 
     Where the market orders name a trader, also rebuild their metaorders and test γ = α − 1
     directly. A figure that the data cannot give is None, and the report's notes say why.
@@ -47,11 +47,11 @@ def analyze(trades: Trades | pl.DataFrame | ArrayLike) -> Report:
     ('long', True, 5)
     """
     trades = as_trades(trades, "analyze")
-    table, signs, notes = trades.table, trades.signs, list(trades.notes)
+    table, signs, notes = trades.table, trades.table["sign"].to_numpy(), list(trades.notes)
     runs = run_lengths(signs)
     figures = _signs(signs, notes)
     lags = figures["acf"]["lags"]
-    figures |= {"fit": _fit(signs, lags, notes), "clock": _clock(table, notes)}
+    figures |= {"fit": _fit(signs, notes), "clock": _clock(table, notes)}
     figures |= size_tails(table, notes)
     if "trader" in table:
         figures["direct"] = direct_test(table, lags, notes)
@@ -76,7 +76,20 @@ def analyze(trades: Trades | pl.DataFrame | ArrayLike) -> Report:
             "stamps may be too coarse for merging (try --no-merge), each fill may be listed "
             "for both its sides, or the signs may be wrongly inferred."
         )
+        return _without_gamma(report, "the signs alternate")
+    if (report.hurst or 0) >= 1:
+        return _without_gamma(
+            report,
+            "H is 1 or more, which no stationary series gives. The rows may be sorted by side, or "
+            "a few very long runs may dominate",
+        )
     return report
+
+
+def _without_gamma(report: Report, why: str) -> Report:
+    notes = [*report.notes, f"No γ: {why}."]
+    nothing = dict.fromkeys(("gamma", "gamma_interval", "gamma_by_decade", "one_exponent"))
+    return replace(report, notes=notes, **nothing)  # type: ignore[arg-type]
 
 
 def _require(signs: memory.Signs, fewest: int) -> None:
@@ -93,6 +106,7 @@ def _signs(signs: memory.Signs, notes: list[str]) -> dict[str, Any]:
         lags = memory.report_lags(signs.size)
         rho = acf(signs, lags)
         found["acf"] = {"lags": lags.tolist(), "values": rho.tolist()}
+        found["reach"] = memory.reach(signs)
         found["p_shuffled"] = memory.against_shuffled(signs)
     with attempt("test against short memory", notes):
         _require(signs, memory.FEWEST)
@@ -110,21 +124,23 @@ def _signs(signs: memory.Signs, notes: list[str]) -> dict[str, Any]:
             "dfa": {"scales": fit.scales.tolist(), "fluctuation": fit.fluctuation.tolist()},
         }
         found["gamma_by_decade"], found["one_exponent"] = memory.by_decade(signs)
-        if fit.hurst >= 1:
-            notes.append(
-                "Warning: H is 1 or more, which no stationary series gives, so γ means nothing "
-                "here. The rows may be sorted by side, or a few very long runs may dominate."
-            )
     return found
 
 
-def _fit(signs: memory.Signs, lags: list[int], notes: list[str]) -> dict[str, Any] | None:
+def _fit(signs: memory.Signs, notes: list[str]) -> dict[str, Any] | None:
     with attempt("fit of the fixed-N model", notes):
         _require(signs, memory.FEWEST)
-        with warnings.catch_warnings(action="ignore", category=EstimateWarning):  # See `warning`.
-            fit = fit_model(signs, simulations=0)
-        found = {"alpha": fit.alpha, "n": fit.n, "misfit": fit.misfit, "warning": fit.warning}
-        return found | {"acf": exact_acf(cast(FixedNModel, fit.model), lags).tolist()}
+        # The longer the series, the less its fits scatter, and so the fewer are needed.
+        simulations = int(np.clip(4e6 // signs.size, 1, 40))
+        fit = fitted(signs, "fixed-n", 1, np.random.default_rng(0), simulations, False)
+        if fit.warning:
+            notes.append(f"No fit of the fixed-N model: {fit.warning}.")
+        alpha, n = (None, None) if fit.warning else (fit.alpha, fit.n)
+        found = {"alpha": alpha, "n": n, "misfit": fit.misfit, "warning": fit.warning}
+        # The curve is the closest one. Like the measured ρ, it has the bias that α is freed from.
+        closest = fitted(signs, "fixed-n", 1, np.random.default_rng(0), 0, False).model
+        curve = exact_acf(cast(FixedNModel, closest), memory.report_lags(signs.size))
+        return found | {"acf": curve.tolist()}
     return None
 
 

@@ -103,15 +103,19 @@ def _autocorrelation(axes: Axes, report: Figures) -> None:
     if not lags.size:
         return
     axes.plot(lags, values, label="measured", **_DOTS)
-    if fit := report.fit:
-        name = "doubtful fit" if fit["warning"] else "fit"
-        label = f"{name}: α = {fit['alpha']:.2f}, N = {fit['n']:.1f}"
+    if (fit := report.fit) and not fit["warning"]:
+        label = f"fit: α = {fit['alpha']:.2f}, N = {fit['n']:.1f}"
         axes.plot(lags, fit["acf"], "k", linewidth=1, label=label)
     if report.direct:
         axes.plot(lags, report.direct["same_trader"], label="same trader")
         axes.plot(lags, report.direct["different_traders"], "--", label="different traders")
     noise = 2 / np.sqrt(report.orders)
-    axes.axhspan(-noise, noise, color="#dddddd", label="95% range if shuffled")
+    # Bartlett's formula, as in `acf_noise`. A report has ρ at some lags only, so each value stands
+    # for the lags up to the next.
+    band = noise * np.sqrt(1 + 2 * np.append(0, np.cumsum(values[:-1] ** 2 * np.diff(lags))))
+    axes.fill_between(lags, -band, band, color="#dddddd", linewidth=0, label="95% range of noise")
+    if report.reach:
+        axes.axvline(report.reach, label=f"reach: {report.reach:,}", **_CHANCE)
     # Logarithmic above the noise and linear within it, so that negative values show too.
     axes.set_yscale("asinh", linear_width=noise / 2)
     axes.set_ylim(top=1.2)

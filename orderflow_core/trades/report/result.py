@@ -48,12 +48,11 @@ class Report(Figures):
         return "\n\n".join(map("\n".join, blocks))
 
     def _repr_html_(self) -> str:
-        size, verdict, *gamma = map(escape, words.answer(self))
-        finding, stop, reason = verdict.partition(". ")
+        finding, *rest = map(escape, words.answer(self))
         # The classes stop MathJax from reading a pair of dollar signs in a name as a formula.
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p>{'<br>'.join([size, f'<b>{finding}{stop}</b>{reason}', *gamma])}</p>"
+            f"<p>{'<br>'.join([f'<b>{finding}</b>', *rest])}</p>"
             f"{_lists(words.summary(self))}"
             '<details style="margin-bottom: 1em"><summary style="cursor: pointer">Details</summary>'
             f"{_lists(words.details(self))}</details>"

@@ -17,6 +17,7 @@ class Figures:
     sells: int
     dropped: dict[str, int]
     acf: dict[str, list[Any]]
+    reach: int | None = None
     hurst: float | None = None
     hurst_interval: list[float] | None = None
     gamma: float | None = None

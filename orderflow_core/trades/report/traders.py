@@ -39,6 +39,7 @@ def direct_test(table: pl.DataFrame, lags: list[int], notes: list[str]) -> dict[
         "hidden_orders": hill_tail(runs.lengths, "all traders' runs", notes, mind_ties=False),
         "corrected_alpha": None,
         "corrected_interval": None,
+        "same_by_chance": float(np.sum((np.bincount(who)[1:] / who.size) ** 2)),
         "same_trader": same,
         "different_traders": different,
     }

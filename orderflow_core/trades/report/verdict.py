@@ -29,25 +29,7 @@ def doubt(figures: Figures) -> str | None:
         return "the series is too short to be sure"
     if figures.gamma >= _NEARLY_SHORT or round(figures.gamma_interval[1], 2) >= 1:  # As printed.
         return "γ is not clearly below 1"
-    return "the autocorrelation is too faint" if last_lag_seen(figures) < horizon else None
-
-
-def last_lag_seen(figures: Figures) -> int:
-    """The lag up to which the autocorrelation stays above noise, or 0 if it never is.
-
-    A weak memory hides in the noise of one lag, so the mean over the next decade counts too.
-    Dips before lag 10 are passed over, since a bid–ask bounce can cause them.
-    """
-    if figures.p_shuffled is None or figures.p_shuffled >= LEVEL:
-        return 0
-    last = 0
-    for i, lag in enumerate(figures.acf["lags"]):
-        rho = figures.acf["values"][i : i + 8]
-        if max(rho[0], sum(rho) / math.sqrt(len(rho))) > 2 / math.sqrt(figures.orders):
-            last = lag
-        elif lag >= _LEAST_HORIZON:
-            break
-    return last
+    return "the autocorrelation is too faint" if (figures.reach or 0) < horizon else None
 
 
 def _alternates(figures: Figures) -> bool:

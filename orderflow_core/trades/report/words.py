@@ -7,24 +7,27 @@ from ..._inference.memory import FEWEST, LEVEL
 from .._messages import count, printable, show
 from .notes import is_about_a_missing_figure, is_warning
 from .statistics import Figures
-from .verdict import doubt, last_lag_seen
+from .verdict import doubt
 
 Sections: TypeAlias = dict[str, list[str]]
 WIDTH = 88
 
 
 def answer(r: Figures) -> list[str]:
-    """The count, the verdict, how far the memory is seen, and γ. They fill at most five lines."""
+    """How far the memory is seen, the count, the verdict, and γ."""
     size = printable(f"{count(r.orders, 'market order')} from {r.source}")
     lines = [f"{size}." if len(size) < WIDTH else f"{size[: WIDTH - 3]}...", _verdict(r)]
-    lag = last_lag_seen(r)
-    figures = f"The autocorrelation stays above noise up to lag {lag:,}. " if lag else ""
-    if r.gamma_interval and r.hurst is not None and r.hurst < 1:
-        figures += (
+    if r.reach is not None and r.verdict != "alternating":
+        seen = (
+            f"The memory of the signs is seen up to lag {r.reach:,}. Beyond that, noise hides any."
+        )
+        lines.insert(0, seen if r.reach else "No memory is seen in the signs.")
+    if r.gamma_interval and r.hurst is not None and r.hurst < 1 and r.verdict != "alternating":
+        lines.append(
             f"γ = {r.gamma:.2f} (95% interval {_span(r.gamma_interval)}). A long memory falls as "
             "lag^−γ, with γ below 1. A short one tends to γ = 1."
         )
-    return [*lines, figures.strip()] if figures and r.verdict != "alternating" else lines
+    return lines
 
 
 def summary(r: Figures) -> Sections:
@@ -64,11 +67,11 @@ def _verdict(r: Figures) -> str:
     if r.verdict == "alternating":
         return (
             "The signs alternate. Buys and sells undo one another far more than chance would have "
-            "them, so neither a long nor a short memory describes them, and γ means nothing."
+            "them, so neither a long nor a short memory describes them."
         )
     if r.verdict == "long":
         return (
-            "The memory of the signs is long. It outlasts a decay time of "
+            "The memory is long. It outlasts a decay time of "
             f"{count(r.short_memory_horizon or 1, 'trade')} ({_chance(r.p_short_memory or 0)}). "
             "A far slower decay, or a drift in the fraction of buys, would look the same."
         )
@@ -78,7 +81,7 @@ def _verdict(r: Figures) -> str:
             return "The memory is short, if there is any. The signs look like shuffled ones."
         below = ", and only shorter ones pull γ below 1" * (round(r.gamma or 1, 2) < 1)
         return (
-            "The memory of the signs is short. Over long stretches they add up as coin tosses "
+            "The memory is short. Over long stretches they add up as coin tosses "
             f"do{below}. A very weak long memory would look the same."
         )
     if r.orders < FEWEST:
@@ -106,8 +109,6 @@ def _warnings(r: Figures) -> Iterator[str]:
             "One exponent does not describe these signs: γ changes with the scale, so the "
             "single value is only an average."
         )
-    if r.fit and r.fit["warning"] and r.verdict != "alternating":
-        yield f"{_capital(r.fit['warning'])}."
 
 
 def _signs(r: Figures) -> Iterator[str]:
@@ -116,17 +117,16 @@ def _signs(r: Figures) -> Iterator[str]:
     if r.clock:
         yield _clock(r, r.clock)
     if r.fit and r.verdict != "alternating":
-        yield _fit(r.fit)
+        yield _fit(r.fit, corrected=r.reach is not None)  # Stored reports may have neither.
 
 
-def _fit(fit: dict[str, Any]) -> str:
-    n, alpha = f"N = {fit['n']:.1f}", f"α = {fit['alpha']:.2f}"
+def _fit(fit: dict[str, Any], corrected: bool) -> str:
     if fit["warning"]:
-        return f"The closest fixed-N model has {n} and {alpha}, but see the warning above."
+        return f"The fixed-N model gives no α or N, since {fit['warning']}."
     return (
-        f"The closest fixed-N model has {n} metaorders at work at once, and {alpha} for the tail "
-        "of their lengths. This α is not corrected for bias, and reads up to 0.1 high. "
-        "orderflow_core.fit_model corrects it, and gives an interval."
+        f"The fixed-N model fits with N = {fit['n']:.1f} metaorders at work at once, and α = "
+        f"{fit['alpha']:.2f} for the tail of their lengths, {'after' if corrected else 'before'} "
+        "correcting for bias. orderflow_core.fit_model gives an interval."
     )
 
 
@@ -152,6 +152,14 @@ def _direct_test(r: Figures) -> Iterator[str]:
         f"Splitters send a fraction μ = {direct['splitter_share']:.2f} of the market orders that "
         "name a trader."
     )
+    same, different = (sum(direct[key][:9]) for key in ("same_trader", "different_traders"))
+    if r.reach and same + different > 0:
+        yield (
+            "Random names on signs with a memory would give splitters too. But pairs"
+            " of trades by one trader make "
+            f"{same / (same + different):z.0%} of the autocorrelation at short lags, where random "
+            f"names would give {direct['same_by_chance']:.0%}."
+        )
     if not direct["corrected_alpha"]:
         reason = next((n for n in r.notes if n.startswith("No α from the splitters")), None)
         yield reason or "Their runs give no α."
