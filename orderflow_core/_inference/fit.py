@@ -15,7 +15,7 @@ from .._util.text import legible
 from ..estimators import EstimateWarning, acf, log_lags
 from ..estimators._series import check_both_signs, sign_series
 from ..models import FixedNModel, LambdaModel
-from .exponentials import LONGEST_MEAN, closest_exponentials
+from .exponentials import closest_exponentials
 from .grids import NS, Grid, error, fixed_n_grid, lambda_grid, simulated_acfs
 from .memory import Signs
 
@@ -163,8 +163,9 @@ def fitted(
     closest: FixedNModel | LambdaModel
     if model in _KINDS:
         alpha, kinds = math.inf, _KINDS[model]
-        n, means, curve, closest = closest_exponentials(rho, np.array(lags), size, kinds, share)
-        at_a_limit = n == NS[-1] or LONGEST_MEAN in means
+        n, means, curve, closest = closest_exponentials(rho, lags, size, kinds, share)
+        # A decay that takes ten times the longest lag looks level, whatever its mean.
+        at_a_limit = n == NS[-1] or n * max(means) > 10 * lags[-1]
     else:
         grid = fixed_n_grid(lags, share) if model == "fixed-n" else lambda_grid(lags, size)
         alpha, n, curve = _closest(grid, rho, size)

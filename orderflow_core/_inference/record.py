@@ -84,9 +84,9 @@ class Market:
 
     @cached_property
     def _parts(self) -> tuple[float, float]:
-        """ρ from pairs of trades by one trader, and from all pairs, summed over `LAGS`."""
+        """ρ from pairs of trades by two traders, and from all pairs, summed over `LAGS`."""
         same, different = split_acf(self.signs[self.kept], self.record.who[self.kept], LAGS)
-        return same.sum(), same.sum() + different.sum()
+        return different.sum(), same.sum() + different.sum()
 
     def measure(self, statistic: str) -> float:
         """One of `STATISTICS`, or NaN if these signs give none."""
@@ -98,7 +98,7 @@ class Market:
             return float(np.sum((count >= FEWEST_RUNS) & (lengths * count > LONG * total)))
         try:
             if statistic == "same_trader_share":  # A theory's own ρ may be too near 0 to divide by.
-                return self._parts[0] / (self.real or self)._parts[1]
+                return 1 - self._parts[0] / (self.real or self)._parts[1]
             with warnings.catch_warnings(action="ignore", category=EstimateWarning):
                 return dfa(self.signs[self.kept], "long").gamma
         except ValueError:

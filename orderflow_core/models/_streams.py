@@ -88,7 +88,7 @@ class FixedStream(Stream):
         # in Python blocks other threads.
         expected = runs * int(edges[-1]) * self.laws.rare_per_step
         more = (expected + 4 * np.sqrt(expected) + 16).astype(np.int64)
-        lacking = expected.astype(np.int64) + 1 - [rare.size for rare in self.rare]
+        lacking: Ints = np.int64(1) + expected.astype(np.int64) - [r.size for r in self.rare]
         while blocks.size:
             for law in np.flatnonzero(lacking > 0):
                 drawn = self.laws.lengths[law].rare(more[law], self.rngs[law])

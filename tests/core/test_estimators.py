@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -178,7 +180,8 @@ def test_one_class_covers_the_doubts_about_an_estimate():
 
 def test_the_noise_of_the_autocorrelation_is_that_of_statsmodels():
     signs = of.FixedNModel(of.Geometric(10), 2).simulate(5000, rng=0).signs
-    rho, band = statsmodels_acf(signs.astype(float), adjusted=True, nlags=300, alpha=0.05)
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # Of what it returns.
+        rho, band = statsmodels_acf(signs.astype(float), adjusted=True, nlags=300, alpha=0.05)
     expected = (band[:, 1] - rho) / stats.norm.ppf(0.975)
     assert of.acf_noise(signs, np.arange(301)) == pytest.approx(expected)
 

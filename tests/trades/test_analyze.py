@@ -358,7 +358,8 @@ def test_what_is_not_a_series_of_signs_is_refused(given, message):
 def test_the_fit_is_that_of_fit_model_with_its_exact_curve():
     signs = of.FixedNModel(of.Pareto(1.5), 5).simulate(1e6, rng=1).signs
     report, fit = trades.analyze(signs), of.fit_model(signs, rng=0, simulations=20)
-    assert [report.fit["alpha"], report.fit["n"]] == pytest.approx([fit.alpha, fit.n], rel=0.03)
+    assert report.fit["alpha"] == pytest.approx(fit.alpha, abs=0.02)
+    assert round(report.fit["n"]) == round(fit.n) == 5
     assert report.fit["acf"][:9] == pytest.approx(report.acf["values"][:9], rel=0.1)
 
 

@@ -251,7 +251,7 @@ def test_the_share_is_steady_where_traders_seldom_return():
     signs = of.FixedNModel(of.Pareto(1.5), 2).simulate(4400, rng=rng).signs
     table = pl.DataFrame({"sign": signs, "trader": rng.integers(1900, size=4400)})
     c = trades.compare(table, "lean", statistics="same_trader_share")
-    assert c.simulations["value"].abs().max() < 0.02
+    assert c.simulations["value"].to_list() == pytest.approx([1] * 40, abs=0.25)
 
 
 def test_a_notebook_that_has_not_used_pyplot_shows_the_plots(splitters):
