@@ -15,7 +15,6 @@ from pathlib import Path
 
 from measures._files import home_of
 
-from orderflow_core import EstimateWarning
 from orderflow_core._util.files import write_whole
 
 HERE = Path(__file__).parent
@@ -40,8 +39,8 @@ def write(name: str, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    # The chapters say where round lots spoil Hill's estimate, H is above 1, or a fit is bad.
-    warnings.simplefilter("ignore", EstimateWarning)
+    # Real and simulated markets are measured alike, whatever an estimator or the reader doubts.
+    warnings.simplefilter("ignore", UserWarning)
     try:
         for name in sys.argv[2:] or sorted(p.stem for p in HERE.glob("measures/[a-z]*.py")):
             write(name, Path(sys.argv[1]) if sys.argv[1:] else HERE)

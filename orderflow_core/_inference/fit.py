@@ -221,12 +221,15 @@ def _corrected(
                 advance(1)
             return np.transpose(found)
 
-        # Take off the typical error of the refits. It changes with α, so do that again from there.
-        alpha, n = fit.alpha, fit.n
-        for _ in range(2):
-            tried, (alphas, ns) = alpha, refits(alpha, n, count)
-            alpha = float(np.clip(alpha + fit.alpha - np.median(alphas), *limits))
-            n = float(np.clip(n * fit.n / np.median(ns), grid.ns[0], grid.ns[-1]))
+        def unbiased(alpha: float, n: float, found: Floats) -> tuple[float, float]:
+            """Move a guess by as much as its refits typically miss our fit."""
+            alpha += fit.alpha - np.median(found[0])
+            n *= fit.n / np.median(found[1])
+            return float(np.clip(alpha, *limits)), float(np.clip(n, grid.ns[0], grid.ns[-1]))
+
+        first = refits(fit.alpha, fit.n, count)
+        alpha, n = unbiased(fit.alpha, fit.n, first)
+        alpha, n = unbiased(alpha, n, refits(alpha, n, count))  # The bias changes with α.
 
         def end(level: float) -> float:
             """The true α that would be fitted below ours with a chance of `level`.
@@ -234,11 +237,11 @@ def _corrected(
             If refits come out too high by some amount, the truth lies about that much below our
             fit. But bias and scatter change with α, so simulate there too, and interpolate.
             """
-            here = np.quantile(alphas, level, method="weibull")
-            guess = float(np.clip(tried + fit.alpha - here, *limits))
+            here = np.quantile(first[0], level, method="weibull")
+            guess = float(np.clip(2 * fit.alpha - here, *limits))
             best_n = grid.ns[grid.misfits(rho, size)[:, abs(grid.alphas - guess).argmin()].argmin()]
             there = np.quantile(refits(guess, best_n, at_each_end)[0], level, method="weibull")
-            slope = (here - there) / (tried - guess) if guess != tried else 1
+            slope = (here - there) / (fit.alpha - guess) if guess != fit.alpha else 1
             return float(np.clip(guess + (fit.alpha - there) / np.clip(slope, 0.5, 2), *limits))
 
         interval = (min(end(0.975), alpha), max(end(0.025), alpha)) if with_interval else None

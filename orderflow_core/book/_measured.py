@@ -25,18 +25,17 @@ def measured(name: str) -> dict[str, Any]:
     Parameters
     ----------
     name
-        ``"sizes"``, ``"scaling"``, ``"markets"``, ``"readings"``, ``"offers"``,
-        ``"prices"``, ``"brokers"``, ``"rivals"``, ``"compared"``, ``"stockholm"``,
-        ``"counterparties"``, ``"fits"``, ``"bars"`` or ``"report"``.
+        ``"markets"``, ``"sizes"``, ``"fits"``, ``"prices"``, ``"brokers"``, ``"stockholm"`` or
+        ``"report"``.
 
     Returns
     -------
     dict
-        ``values``, by sample, with their ``source``, ``credit``, ``method`` and ``code``.
+        ``values``, with their ``source``, ``credit``, ``method`` and ``code``.
 
     Examples
     --------
-    >>> measured("markets")["values"]["AMZN"]["orders"]
+    >>> measured("markets")["values"]["series"]["AMZN"]["orders"]
     8159
     """
     files = data_files()

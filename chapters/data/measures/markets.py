@@ -1,46 +1,64 @@
-"""The report's autocorrelation and γ for thirteen markets with true signs.
+"""How far the memory reaches in 32 series with true signs, and their γ by DFA.
 
-For the longest, also one shuffle, DFA from a scale of 10, and the excess of buys in windows of many
-lengths.
+A market without a long memory is the real one, shuffled in blocks. A market with one is the
+fixed-N model with α = 3/2, whose N gives about the real ρ(1), simulated for as many trades.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import orderflow_core as of
-from orderflow_core.trades import load_sample
+from orderflow_core._inference.memory import reach, report_lags
 
-from ._memory import memory
+from ._files import MARKETS, OPTIONS, sample
+from ._trial import Maker, trial
 
-PLACES = {
-    "Tokyo": "BITFLYER-BTC GMO-BTC GMO-ETH",
-    "Shanghai": "600000 600519 600536 600761 600961 601825 605580",
-    "Shenzhen": "000001",
-    "online": "KRAKEN-BTC",
-    "New York": "AMZN",
-}
-SAMPLES = {name: place for place, names in PLACES.items() for name in names.split()}
+SAMPLES = MARKETS | dict.fromkeys(OPTIONS, "São Paulo")
 
 
-def spread(signs: np.ndarray) -> dict[str, Any]:
-    """The root mean square and the median size of the sum, over all windows of each length."""
-    windows = np.geomspace(10, 1e4, 13).round().astype(int)
-    path = np.append(0, np.cumsum(signs - signs.mean()))
-    sums = [abs(path[length:] - path[:-length]) for length in windows]
-    return {
-        "windows": windows,
-        "rms": [np.sqrt(np.mean(each**2)) for each in sums],
-        "median": [np.median(each) for each in sums],
-    }
+def in_blocks(size: int) -> Maker:
+    return lambda signs: partial(of.shuffle_blocks, signs, size)
+
+
+def the_model(signs: np.ndarray) -> Any:
+    model = of.FixedNModel(of.Pareto(1.5), max(round(1 / (1.5 * of.acf(signs, 1))), 1))
+
+    def make(rng: np.random.Generator) -> np.ndarray:
+        made = model.simulate(signs.size, rng=rng).signs
+        return made if np.count_nonzero(np.diff(made)) >= 10 else make(rng)  # A giant may fill it.
+
+    return make
+
+
+def reaches_ten(signs: np.ndarray) -> bool:
+    return reach(signs) >= 10
+
+
+def gamma(signs: np.ndarray) -> float:
+    return of.dfa(signs, "long").gamma
+
+
+def curve(signs: np.ndarray) -> dict[str, Any]:
+    lags = report_lags(min(signs.size, 10**5))
+    noise = of.acf_noise(signs, lags)
+    return {"lags": lags, "acf": of.acf(signs, lags), "noise": noise, "reach": reach(signs)}
 
 
 def measure() -> dict[str, Any]:
-    signs = {name: load_sample(name).signs for name in SAMPLES}
-    results = {name: {"place": SAMPLES[name]} | memory(x) for name, x in signs.items()}
-    x, longest = signs["BITFLYER-BTC"], results["BITFLYER-BTC"]
-    longest["shuffled"] = of.acf(np.random.default_rng(0).permutation(x), longest["lags"])
-    longest["spread"] = spread(x)
-    scales = np.geomspace(10, x.size // 10, 17).round()
-    longest["dfa"] = {"scales": scales, "fluctuation": of.dfa(x, scales).fluctuation}
-    return results
+    signs = {name: sample(name).signs for name in SAMPLES}
+    every, longest = list(signs.values()), signs["BITFLYER-BTC"]
+    scales = np.geomspace(10, longest.size // 10, 17).round()
+    return {
+        "series": {
+            name: {"place": SAMPLES[name], "orders": x.size} | curve(x) for name, x in signs.items()
+        },
+        "in_blocks": curve(of.shuffle_blocks(longest, 300, rng=0)),
+        "dfa": {"scales": scales, "fluctuation": of.dfa(longest, scales).fluctuation},
+        "trials": {
+            "reach": trial([longest], reach, in_blocks(300), the_model),
+            "tens": trial(every, reaches_ten, in_blocks(10), the_model, np.sum),
+            "gamma": trial(every, gamma, in_blocks(300), the_model),
+        },
+    }
