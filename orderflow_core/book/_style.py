@@ -6,7 +6,10 @@ from typing import Any
 
 import matplotlib.pyplot
 import matplotlib.style
+import numpy as np
 from IPython.core.getipython import get_ipython
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from .._util.progress import BUILDING_BOOK
@@ -22,6 +25,32 @@ LOOK: dict[str, dict[str, Any]] = {
     "guide": {"color": "#777777", "linestyle": ":", "linewidth": 1.2},
 }
 """Keyword arguments for matplotlib's ``plot``, by what a curve shows."""
+
+
+def label_curve(ax: Axes, name: str, x: float, side: str = "above right") -> None:
+    """Write a curve's name beside its point nearest to `x`, in a darker shade of its colour.
+
+    `name` is the ``label`` that was given to ``plot`` or ``errorbar``. `side` is "above",
+    "below", "left" or "right", or two of them, such as "below left".
+    """
+    curves = {label: curve for curve, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+    words = side.split()
+    if name not in curves or not set(words) <= {"above", "below", "left", "right"}:
+        raise ValueError(f"cannot put {name!r} at {side!r}; the curves are {list(curves)}")
+    line: Any = curves[name]
+    line = line[0] if isinstance(line, tuple) else line  # Error bars come after their points.
+    points = line.get_xydata()
+    right = ("right" in words) - ("left" in words)
+    up = ("above" in words) - ("below" in words)
+    ax.annotate(
+        name,
+        points[np.nanargmin(abs(points[:, 0] - x))],
+        xytext=(4 * right, 4 * up),
+        textcoords="offset points",
+        ha=("right", "center", "left")[right + 1],
+        va=("top", "center", "bottom")[up + 1],
+        color=0.75 * np.array(to_rgb(line.get_color())),
+    )
 
 
 def use_style() -> None:

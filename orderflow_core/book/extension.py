@@ -20,7 +20,7 @@ from ._export.folder import source_files
 from ._export.notebooks import is_notebook
 from ._measured import BOOK_FOLDER, PACKAGE, data_files, root
 from ._secret import refuse_secrets
-from ._site import cells, deck, equations, terms
+from ._site import answers, cells, deck, equations, terms
 from ._site.build import STRICT, site_address
 from ._site.execute import ChapterError, run_chapters, say
 from ._widgets import market
@@ -38,6 +38,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("orderflow_equations", {}, "html")
     app.add_config_value("orderflow_moved", "", "")  # Unused, but stored folders set it.
     app.add_config_value("orderflow_lecture", "", "")
+    app.add_directive("answer", answers.Answer)
     app.connect("config-inited", _configure)
     app.connect("config-inited", equations.find_equations)
     app.connect("env-before-read-docs", _run)
@@ -50,9 +51,9 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", terms.offer_terms)
     app.connect("build-finished", _write_downloads)
     app.connect("build-finished", deck.write_deck)
-    for script in ("explorer.js", *market.SCRIPTS, "figures.js", "book.js"):
+    for script in ("explorer.js", *market.SCRIPTS, "figures.js", "answers.js", "book.js"):
         app.add_js_file(script)
-    for style in ("explorer.css", "market.css", "book.css", "figures.css"):
+    for style in ("explorer.css", "market.css", "book.css", "figures.css", "answers.css"):
         app.add_css_file(style)
     return {"parallel_read_safe": True}
 
