@@ -20,7 +20,7 @@ from ._export.folder import source_files
 from ._export.notebooks import is_notebook
 from ._measured import BOOK_FOLDER, PACKAGE, data_files, root
 from ._secret import refuse_secrets
-from ._site import answers, cells, deck, equations, terms
+from ._site import answers, cells, deck, equations, search
 from ._site.build import STRICT, site_address
 from ._site.execute import ChapterError, run_chapters, say
 from ._widgets import market
@@ -30,6 +30,7 @@ __all__: list[str] = []
 _LIBRARIES = ("numpy", "numba", "scipy", "sympy", "matplotlib", "pillow", "polars")
 # No chapter can run these parts of the package, so an edit to them reruns none.
 _ONLY_PUBLISHING = {"_site", "_export", "extension.py", "cli.py", "__main__.py"}
+_SCRIPTS = ("figures.js", "answers.js", "places.js", "search.js")
 _OURS = ".made-by-orderflow"
 
 
@@ -42,16 +43,15 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _configure)
     app.connect("config-inited", equations.find_equations)
     app.connect("env-before-read-docs", _run)
-    app.connect("doctree-read", terms.find_terms)
     app.connect("doctree-resolved", cells.attach_captions)
     app.connect("doctree-resolved", cells.join_folds)
     app.connect("doctree-resolved", _embed_pictures)
     app.connect("doctree-resolved", equations.link_equations)
     app.connect("html-page-context", _offer_notebook, priority=400)  # Before the theme's buttons.
-    app.connect("html-page-context", terms.offer_terms)
+    app.connect("html-page-context", search.offer_places)
     app.connect("build-finished", _write_downloads)
     app.connect("build-finished", deck.write_deck)
-    for script in ("explorer.js", *market.SCRIPTS, "figures.js", "answers.js", "book.js"):
+    for script in ("explorer.js", *market.SCRIPTS, *_SCRIPTS):
         app.add_js_file(script)
     for style in ("explorer.css", "market.css", "book.css", "figures.css", "answers.css"):
         app.add_css_file(style)

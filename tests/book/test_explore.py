@@ -55,7 +55,8 @@ def test_text_stays_text(building):
 
     html = explore(draw, x=[HOSTILE], labels={"x": HOSTILE}, alt=HOSTILE)._repr_html_()
     assert html.count("<script") == 1
-    assert json.loads(unescape(re.search(r'data-texts="([^"]*)"', html)[1])) == [HOSTILE]
+    (slider,) = json.loads(unescape(re.search(r'data-sliders="([^"]*)"', html)[1]))
+    assert slider == {"label": HOSTILE, "texts": [HOSTILE], "start": 0}
 
 
 def test_a_large_grid_is_refused_before_drawing(building):
@@ -140,11 +141,7 @@ def test_bad_arguments(building, draw, options, message):
 
 def test_the_live_market_starts_from_its_arguments(building):
     html = live_market(3.2, 80, seed=7, speed=100)._repr_html_()
-    assert re.findall(r'max="([\d.]+)".*?value="([\d.]+)"', html) == [
-        ("3.2", "3.2"),
-        ("80", "80"),
-        ("7", "2.0"),
-    ]
+    assert 'data-alpha="3.2" data-n="80" data-seed="7" data-speed="100"' in html
     with pytest.raises(ValueError, match=r"alpha must be .* above 1"):
         live_market(1, 5)
 

@@ -33,7 +33,7 @@ You may copy, change and share all of it, under the licence in LICENSE.txt.
 def write_course(html: Path, pages: Mapping[str, Path], site: str) -> None:
     """Put a wheel, the zip and the licence at the top of the site, and notebooks by the sources."""
     wheel = html / wheel_name()
-    _write_zip(wheel, _wheel_files())
+    write_zip(wheel, _wheel_files())
     licence = (metadata.distribution("orderflow-core").read_text("licenses/LICENSE") or "").encode()
     (html / "LICENSE.txt").write_bytes(licence)
     files = {"README.txt": _README.encode(), "LICENSE.txt": licence, wheel.name: wheel.read_bytes()}
@@ -45,7 +45,7 @@ def write_course(html: Path, pages: Mapping[str, Path], site: str) -> None:
         course = Course(next(iter(pages.values())), site)
         for path, notebook in [*course.files(solutions=True), *course.files(solutions=False)]:
             files[path] = nbformat.writes(notebook).encode()
-    _write_zip(html / ZIP, {f"{Path(ZIP).stem}/{name}": data for name, data in files.items()})
+    write_zip(html / ZIP, {f"{Path(ZIP).stem}/{name}": data for name, data in files.items()})
 
 
 def _wheel_files() -> dict[str, bytes]:
@@ -63,7 +63,8 @@ def _digest(data: bytes) -> str:
     return base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")
 
 
-def _write_zip(path: Path, files: Mapping[str, bytes]) -> None:
+def write_zip(path: Path, files: Mapping[str, bytes]) -> None:
+    """Write `files`, by their names in the archive, whole or not at all."""
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name, data in files.items():
             entry = zipfile.ZipInfo(name)  # With no date, equal contents make an equal file.

@@ -30,16 +30,8 @@ def build(folder: Path, strict: bool = False) -> Path:
     _check_tools()
     site_address()
     folder = folder.resolve()
-    command = [
-        sys.executable,
-        "-c",
-        _JUPYTER_BOOK,
-        "build",
-        str(folder),
-        "-W",
-        "-n",
-        "--keep-going",
-    ]
+    warnings_fail = ["-W", "-n", "--keep-going"]
+    command = [sys.executable, "-c", _JUPYTER_BOOK, "build", str(folder), *warnings_fail]
     # Sphinx warns only when it reads a page, so after a failure it must read them all again.
     # The chapters' outputs are cached elsewhere.
     passed = folder / "_build" / ".passed"

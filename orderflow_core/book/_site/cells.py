@@ -8,8 +8,7 @@ from myst_nb.sphinx_ import HideCodeCellNode
 from sphinx.application import Sphinx
 
 _CHAPTER = re.compile(r"(\d+|[A-Z])\.\s")  # How the title of a chapter or an appendix begins.
-# "Simulation: Fig. 2 of the paper" is that figure. "Real data: our counterpart of Fig. 1" is ours.
-_PAPERS_FIGURE = re.compile(r"(?:^|:\s+)Fig\.\s+(\d+)")
+_PAPERS_FIGURE = re.compile(r"Fig\.\s+(\d+)")
 _CHECK = re.compile(r"^\s*(check\(|assert )", re.M)
 
 
@@ -34,14 +33,14 @@ def attach_captions(app: Sphinx, doctree: nodes.document, docname: str) -> None:
 
 
 def _number(figures: list[nodes.figure], title: str) -> None:
-    """Open each caption with "Figure 5.2" or "Table 5.1", as a link. The paper's keep theirs."""
+    """Open each caption with "Figure 5.2" or "Table 5.1", as a link."""
     chapter, counts = _CHAPTER.match(title), Counter[str]()
     for figure in figures:
         caption = list(figure.findall(nodes.caption))[-1]
         opening = caption.next_node(nodes.strong)
         if opening and (papers := _PAPERS_FIGURE.search(opening.astext())):
-            figure["ids"].insert(0, f"paper-figure-{papers[1]}")
-        elif chapter:
+            figure["ids"].append(f"paper-figure-{papers[1]}")  # For a search for "Fig. 2".
+        if chapter:
             kind = "Table" if '<div class="results' in figure[0].astext() else "Figure"
             counts[kind] += 1
             number = f"{chapter[1]}.{counts[kind]}"

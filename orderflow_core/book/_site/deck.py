@@ -7,11 +7,12 @@ import re
 import shutil
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from html import escape
+from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urljoin
 
 from bs4 import BeautifulSoup, Tag
@@ -20,19 +21,23 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from sphinx.application import Sphinx
 
+from .._export.course import write_zip
 from .._widgets.market import SCRIPTS
+from .build import site_address
 from .execute import say
 
 # The package sphinx-revealjs is used only for its copy of reveal.js.
 _REVEAL = ("LICENSE", "dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js")
+# What MathJax fetches for itself, and the licences.
+_ALSO_OFFLINE = ("_static/mathjax/output/**/*.woff", "_static/mathjax/input/tex/*/*", "**/LICENSE*")
+_ZIP = "long-memory-slides.zip"
 
 
 class DeckError(Exception):
     """The lecture asks for something that the book does not have."""
 
 
-@dataclass(frozen=True)
-class Place:
+class Place(NamedTuple):
     """Where a label is: its page's address from the top of the site, its anchor, and the title."""
 
     page: str
@@ -41,12 +46,12 @@ class Place:
 
 
 def write_deck(app: Sphinx, error: Exception | None) -> None:
-    """Put lecture.html at the top of the site, if the book has a lecture."""
+    """Put lecture.html and its zip at the top of the site, if the book has a lecture."""
     if error is not None or app.builder.format != "html":
         return
     name, site = app.config.orderflow_lecture, Path(app.outdir)
-    target = site / "lecture.html"
-    target.unlink(missing_ok=True)
+    (site / "lecture.html").unlink(missing_ok=True)
+    (site / _ZIP).unlink(missing_ok=True)
     if not name:
         return
     if (library := find_spec("sphinx_revealjs")) is None or library.origin is None:
@@ -59,13 +64,26 @@ def write_deck(app: Sphinx, error: Exception | None) -> None:
     }
     try:
         source = Path(app.srcdir, name).read_text(encoding="utf-8-sig")
-        target.write_text(deck(source, site, places), encoding="utf-8")
+        page = deck(source, site, places)
     except (DeckError, FileNotFoundError, UnicodeDecodeError) as cause:
         sys.exit(f"{name}: {cause}. Mend it, or remove orderflow_lecture from _config.yml.")
     (site / "_static/reveal").mkdir(exist_ok=True)
     for file in _REVEAL:
         original = Path(library.origin).parent / "_static/revealjs" / file
         shutil.copyfile(original, site / "_static/reveal" / original.name)
+    (site / "lecture.html").write_text(page, encoding="utf-8")
+    write_zip(site / _ZIP, _offline(page, site))
+
+
+def _offline(page: str, site: Path) -> dict[str, bytes]:
+    """The slides and all that they load. Their links lead to the published book, or nowhere."""
+    paths = [site / name for name in re.findall(r'(?:href|src)="(_(?:static|images)/.*?)"', page)]
+    paths += [path for pattern in _ALSO_OFFLINE for path in site.glob(pattern)]
+    files = {path.relative_to(site).as_posix(): path.read_bytes() for path in paths}
+    address = site_address()
+    link = rf' href="{address}/\1"' if address else ""
+    files["lecture.html"] = re.sub(r' href="([^":]*\.html[^"]*)"', link, page).encode()
+    return {f"{Path(_ZIP).stem}/{name}": data for name, data in sorted(files.items())}
 
 
 def deck(source: str, site: Path, places: dict[str, Place]) -> str:
@@ -78,10 +96,9 @@ def deck(source: str, site: Path, places: dict[str, Place]) -> str:
             slides.append(_slide(text, places, read))
         except DeckError as cause:
             raise DeckError(f"slide {number} {cause}") from None
-    heading = slides[0].find(["h1", "h2"]) if slides else None
     page = (Path(__file__).parent / "templates/lecture.html").read_text(encoding="utf-8")
-    title = escape(heading.get_text()) if heading else "Lecture"
-    return str(Template(page).render(title=title, slides=slides, scripts=SCRIPTS))
+    version = metadata.version("orderflow-core")
+    return str(Template(page).render(slides=slides, scripts=SCRIPTS, version=version))
 
 
 def _slide(text: str, places: dict[str, Place], read: Callable[[str], str]) -> Tag:

@@ -70,15 +70,12 @@ def run_chapters(env: Any) -> dict[str, list[str]]:
         notebook, path, start = notebooks[page], Path(env.doc2path(page)), time.monotonic()
         with lock:
             say(f"Running {page}")
-        options = {
-            "timeout": config.execution_timeout,
-            "allow_errors": config.execution_allow_errors,
-        }
-        options |= {
-            key: notebook.metadata.get("execution", {}).get(key, options[key]) for key in options
-        }
+        own = notebook.metadata.get("execution", {})
+        timeout = own.get("timeout", config.execution_timeout)
+        allow_errors = own.get("allow_errors", config.execution_allow_errors)
+        folder = None if config.execution_in_temp else path.parent
         try:
-            run(notebook, tick, None if config.execution_in_temp else path.parent, **options)
+            run(notebook, tick, folder, timeout=timeout, allow_errors=allow_errors)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             plain = re.sub(r"\x1b\[[\d;]*m", "", str(error))
             raise ChapterError(f"{page} did not run to its end. {plain}") from None

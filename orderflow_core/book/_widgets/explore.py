@@ -33,11 +33,8 @@ class _Slider:
     name: str
     label: str
     values: list[Any]
+    texts: list[str]
     start: int
-
-    @property
-    def texts(self) -> list[str]:
-        return [_text(value) for value in self.values]
 
 
 def explore(
@@ -84,14 +81,12 @@ def explore(
     if not sliders:
         raise ValueError("explore needs at least one slider, such as alpha=[1.2, 1.5, 1.8]")
     start, labels = start or {}, labels or {}
+    names = ", ".join(sliders)
     if unknown := [name for name in (*start, *labels) if name not in sliders]:
-        raise ValueError(
-            f"start and labels must name sliders ({', '.join(sliders)}), got {unknown}"
-        )
+        raise ValueError(f"start and labels must name sliders ({names}), got {unknown}")
     try:
         inspect.signature(draw).bind(**sliders)
     except TypeError as error:
-        names = ", ".join(sliders)
         raise TypeError(f"draw must take the sliders ({names}) by name: {error}") from None
     for name, given in sliders.items():
         if _looks_like_a_range(given):
@@ -110,17 +105,17 @@ def _slider(
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
     if not values:
         raise ValueError(f"{name} must be a list of values for its slider, got {given!r}")
+    texts = [_text(value) for value in values]
     position = (len(values) - 1) // 2
     if name in start:
         # Compared as shown, so that 1.7 finds the 1.7000000000000002 of a linspace.
-        texts = [_text(value) for value in values]
         if start[name] in values:
             position = values.index(start[name])
         elif _text(start[name]) in texts:
             position = texts.index(_text(start[name]))
         else:
             raise ValueError(f"start[{name!r}] must be one of {texts}, got {start[name]!r}")
-    return _Slider(name, labels.get(name, _SYMBOLS.get(name, name)), values, position)
+    return _Slider(name, labels.get(name, _SYMBOLS.get(name, name)), values, texts, position)
 
 
 def _looks_like_a_range(given: Any) -> bool:
@@ -156,19 +151,13 @@ def _static(draw: Callable[..., object], sliders: list[_Slider], alt: str) -> Ht
             f"{grid} take {size / 1e6:.1f} MB, over the limit of {_MOST_BYTES / 1e6} MB; "
             "use fewer values or a smaller figure"
         )
-    controls = "".join(
-        f"<label><span>{escape(s.label)}</span>"
-        f'<input type="range" min="0" max="{len(s.values) - 1}" value="{s.start}" '
-        f'autocomplete="off" aria-label="{escape(s.label)}" '
-        f'data-texts="{escape(json.dumps(s.texts))}"><output></output></label>'
-        for s in sliders
-    )
+    controls = [{"label": s.label, "texts": s.texts, "start": s.start} for s in sliders]
     setting = ", ".join(f"{s.label} = {s.texts[s.start]}" for s in sliders)
     return Html(
         '<div class="explorer tex2jax_ignore mathjax_ignore">'
         f'<div class="explorer-still"><p>{escape(setting)}</p>'
         f'<img alt="{escape(alt)}" src="{pictures[positions.index(start)]}"></div>'
-        f'<div class="explorer-live">{controls}</div>'
+        f'<div class="explorer-live" data-sliders="{escape(json.dumps(controls))}"></div>'
         f'<script type="application/json">{json.dumps(pictures)}</script></div>',
         "A figure with sliders",
     )

@@ -1,6 +1,5 @@
 """The paper's models, running in the reader's browser."""
 
-import math
 import os
 from html import escape
 from pathlib import Path
@@ -12,43 +11,12 @@ from .frames import Frames, Html
 
 SCRIPTS = ("market-models.js", "market-pictures.js", "market.js")
 _SPEEDS = {"signs": 2, "pool": 300, "price": 300}
-# What the two live pictures of each view show, and then its still.
 _DESCRIPTIONS = {
-    "signs": (
-        "Metaorders, draining into a row of trades",
-        "Measured and exact correlation, by lag",
-        "A strip of simulated buys and sells, above their correlation, which falls along a "
-        "straight line on logarithmic axes",
-    ),
-    "pool": (
-        "Metaorders that come and go, draining into a row of trades",
-        "The number of metaorders over time, shaded while a giant is among them",
-        "The number of metaorders in the pool over time, shaded while a giant is among them",
-    ),
-    "price": (
-        "The price over time, and the range of a random walk",
-        "Measured and exact variance ratio of the price, by interval",
-        "Three prices made from the same signs. With permanent impact the price wanders far, "
-        "and the faster impact fades, the nearer it stays to its start",
-    ),
-}
-_STILLS = {"signs": stills.signs, "pool": stills.pool, "price": stills.price}
-_LIVE = """\
-<div class="market tex2jax_ignore mathjax_ignore" data-view="{view}" data-seed="{seed}">
-<img class="market-still" src="{still}" alt="{descriptions[2]}">
-<div class="market-live">
-<svg viewBox="0 0 340 250" role="img" aria-label="{descriptions[0]}">
-</svg><svg viewBox="0 0 340 250" role="img" aria-label="{descriptions[1]}">
-</svg><form autocomplete="off">{sliders}
-<div class="market-buttons"><button name="play" type="button">Play</button>
-<button name="step" type="button">One step</button>
-<button name="seed" type="button">New seed</button>
-<button name="enlarge" type="button">Full screen</button></div>
-{extra}<span class="market-count"></span></form></div></div>"""
-_EXTRAS = {
-    "signs": '<label><input name="geometric" type="checkbox">Geometric lengths</label>',
-    "pool": '<button name="giant" type="button">Add a giant</button>',
-    "price": "",
+    "signs": "A strip of simulated buys and sells, above their correlation, which falls along a "
+    "straight line on logarithmic axes",
+    "pool": "The number of metaorders in the pool over time, shaded while a giant is among them",
+    "price": "Three prices made from the same signs. With permanent impact the price wanders far, "
+    "and the faster impact fades, the nearer it stays to its start",
 }
 
 
@@ -86,38 +54,15 @@ def live_market(
     checks.choice("view", view, tuple(_SPEEDS))
     speed = checks.whole("speed", _SPEEDS[view] if speed is None else speed, 1, 10**7)
     values = {"alpha": alpha, "n": n, "seed": seed}
-    html = _LIVE.format(
-        view=view,
-        seed=seed,
-        still=Frames(_STILLS[view], values, ()).picture(values),
-        descriptions=_DESCRIPTIONS[view],
-        sliders=_sliders(view, alpha, n, speed),
-        extra=_EXTRAS[view],
+    still = Frames(getattr(stills, view), values, ()).picture(values)
+    html = (  # market.js adds the live pictures and their controls.
+        f'<div class="market tex2jax_ignore mathjax_ignore" data-view="{view}" '
+        f'data-alpha="{alpha}" data-n="{n}" data-seed="{seed}" data-speed="{speed}">'
+        f'<img class="market-still" src="{still}" alt="{_DESCRIPTIONS[view]}"></div>'
     )
     if BUILDING_BOOK not in os.environ:
         html = _self_contained(html)
     return Html(html, "A live market, which shows once this cell has been run")
-
-
-def _sliders(view: str, alpha: float, n: int, speed: int) -> str:
-    sliders = [_slider("alpha", "α", alpha, min=min(alpha, 1.1), max=max(alpha, 2.5), step=0.01)]
-    if view == "pool":
-        # With no minimum, a slider's steps are counted from its value, which is then not rounded.
-        sliders.append(_slider("load", "Load", round(1 - 1 / n, 4), max=1.1, step=0.01))
-    else:
-        sliders.append(_slider("n", "N", n, min=1, max=max(n, 50)))
-    if view == "price":
-        sliders.append(_slider("beta", "β", 0, min=0, max=0.6, step=0.01))
-    sliders.append(_slider("speed", "Speed", math.log10(speed), min=0, max=7, step=0.25))
-    return "\n".join(sliders)
-
-
-def _slider(name: str, label: str, value: float, **limits: float) -> str:
-    attributes = " ".join(f'{key}="{limit}"' for key, limit in limits.items())
-    return (
-        f'<label><span>{label}</span><input name="{name}" aria-label="{label}" type="range" '
-        f'{attributes} value="{value}"><output aria-hidden="true"></output></label>'
-    )
 
 
 def _self_contained(html: str) -> str:

@@ -16,9 +16,9 @@ from IPython.core.getipython import get_ipython
 from IPython.display import publish_display_data
 
 _ADVICE = (
-    "<p>This figure has sliders. To see them, run its cell again. After a first install, save the "
-    "notebook and reload the page. If they still do not show, install <code>ipywidgets</code> in "
-    "the Python that starts Jupyter.</p>"
+    "<p>This figure has sliders. To see them, run all the cells from the top. After a first "
+    "install, save the notebook and reload the page. If they still do not show, install "
+    "<code>ipywidgets</code> in the Python that starts Jupyter.</p>"
 )
 
 

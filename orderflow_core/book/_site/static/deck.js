@@ -23,13 +23,23 @@ document.addEventListener("DOMContentLoaded", () => {
     disableLayout: true,
     display: "flex",
     overview: false,
+    help: false, // Its list has keys that do something else here.
     scrollActivationWidth: null,
     // Space on a button presses it.
     keyboardCondition: (event) => !(event.key === " " && event.target.matches?.("button")),
   });
 
   const toggleNotes = () => Reveal.configure({ showNotes: !Reveal.getConfig().showNotes });
-  Reveal.addKeyBinding({ keyCode: 78, key: "N", description: "Notes on this screen" }, toggleNotes);
+  Reveal.addKeyBinding(78, toggleNotes); // N
+  const keys = document.querySelector(".keys");
+  keys.addEventListener("click", () => keys.close());
+  addEventListener("keydown", (event) => {
+    if (["Shift", "AltGraph"].includes(event.key) || !(keys.open || event.key === "?")) return;
+    event.stopPropagation();
+    event.preventDefault();
+    if (keys.open) keys.close();
+    else keys.showModal();
+  }, true);
   // The speaker's window holds copies of the slides. The room would not see a slider move there.
   const isCopy = new URLSearchParams(location.search).has("receiver");
   document.body.classList.toggle("speakers-copy", isCopy);

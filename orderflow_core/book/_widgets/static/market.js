@@ -2,14 +2,61 @@
 
 /** For each view: its model, its two pictures, and the slider that acts without a restart. */
 const MARKET_VIEWS = {
-  signs: { Model: SignMarket, pictures: ["slots", "correlation"] },
-  pool: { Model: PoolMarket, pictures: ["pool", "poolSize"], adjustable: "load" },
-  price: { Model: PriceMarket, pictures: ["price", "varianceRatio"], adjustable: "beta" },
+  signs: {
+    Model: SignMarket,
+    pictures: ["slots", "correlation"],
+    descriptions: ["Metaorders, draining into a row of trades", "Measured and exact correlation, by lag"],
+    extra: '<label><input name="geometric" type="checkbox">Geometric lengths</label>',
+  },
+  pool: {
+    Model: PoolMarket,
+    pictures: ["pool", "poolSize"],
+    descriptions: [
+      "Metaorders that come and go, draining into a row of trades",
+      "The number of metaorders over time, shaded while a giant is among them",
+    ],
+    extra: '<button name="giant" type="button">Add a giant</button>',
+    adjustable: "load",
+  },
+  price: {
+    Model: PriceMarket,
+    pictures: ["price", "varianceRatio"],
+    descriptions: [
+      "The price over time, and the range of a random walk",
+      "Measured and exact variance ratio of the price, by interval",
+    ],
+    adjustable: "beta",
+  },
 };
 
-/** Connects the controls in `box` to a market, and runs it while it is in view. */
+/** The empty pictures and the controls, set to the market's starting values. */
+function marketHtml({ view, alpha, n, speed }) {
+  const { descriptions, extra = "" } = MARKET_VIEWS[view];
+  const slider = (name, label, value, limits) =>
+    `<label><span>${label}</span><input name="${name}" aria-label="${label}" type="range" ${limits}
+      value="${value}"><output aria-hidden="true"></output></label>`;
+  const sliders = [
+    slider("alpha", "α", alpha, `min="${Math.min(alpha, 1.1)}" max="${Math.max(alpha, 2.5)}" step="0.01"`),
+    // With no minimum, a slider's steps are counted from its value, which is then not rounded.
+    view === "pool"
+      ? slider("load", "Load", (1 - 1 / n).toFixed(4), 'max="1.1" step="0.01"')
+      : slider("n", "N", n, `min="1" max="${Math.max(n, 50)}"`),
+    view === "price" ? slider("beta", "β", 0, 'min="0" max="0.6" step="0.01"') : "",
+    slider("speed", "Speed", Math.log10(speed), 'min="0" max="7" step="0.25"'),
+  ];
+  const panels = descriptions.map((words) => `<svg viewBox="0 0 340 250" role="img" aria-label="${words}"></svg>`);
+  return `<div class="market-live">${panels.join("")}<form autocomplete="off">${sliders.join("")}
+    <div class="market-buttons"><button name="play" type="button">Play</button>
+    <button name="step" type="button">One step</button>
+    <button name="seed" type="button">New seed</button>
+    <button name="enlarge" type="button">Full screen</button></div>
+    ${extra}<span class="market-count"></span></form></div>`;
+}
+
+/** Gives `box` its controls and its market, and runs that while it is in view. */
 function showMarket(box) {
   const { Model, pictures, adjustable } = MARKET_VIEWS[box.dataset.view];
+  box.insertAdjacentHTML("beforeend", marketHtml(box.dataset));
   const form = box.querySelector("form");
   const control = form.elements;
   const panels = box.querySelectorAll(".market-live > svg");
