@@ -30,7 +30,7 @@ __all__: list[str] = []
 _LIBRARIES = ("numpy", "numba", "scipy", "sympy", "matplotlib", "pillow", "polars")
 # No chapter can run these parts of the package, so an edit to them reruns none.
 _ONLY_PUBLISHING = {"_site", "_export", "extension.py", "cli.py", "__main__.py"}
-_SCRIPTS = ("figures.js", "answers.js", "places.js", "search.js")
+_SCRIPTS = ("figures.js", "answers.js", "tables.js", "places.js", "search.js")
 _OURS = ".made-by-orderflow"
 
 

@@ -2,6 +2,8 @@
 
 import io
 import re
+import shutil
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -48,6 +50,8 @@ def test_a_clicker_shows_every_line_and_every_slide_fits(deck, axe, width, heigh
         if width == 1024 and ("![](#" in text or text in SLIDES[:5]):
             assert axe(page) == []
         page.keyboard.press("PageDown")
+    expect(slide.locator("h2")).to_have_text("Sources and licence")
+    assert slide.evaluate("e => e.scrollHeight <= innerHeight")
     assert page.locator("mjx-merror").count() == 0
     assert faults == []
 
@@ -81,8 +85,10 @@ def test_a_slider_keeps_the_arrows_and_gives_up_the_clicker(deck):
 def test_each_slide_prints_on_a_page_with_its_figure_and_its_formulas(deck):
     page, faults = deck()
     sheets = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
-    assert len(sheets) == len(SLIDES)
-    for sheet, text in zip(sheets, SLIDES, strict=True):
+    closing = " ".join(sheets[-1].extract_text().split())
+    for words in (f"version {metadata.version('orderflow-core')}", "MIT licence", "LOBSTER"):
+        assert words in closing
+    for sheet, text in zip(sheets[:-1], SLIDES, strict=True):
         shown = re.sub(r"<!--.*?-->", "", text, flags=re.S).split("Notes:")[0]
         assert len(sheet["/Resources"].get("/XObject", [])) == shown.count("![](#"), shown
         assert ("MathJax" in fonts(sheet)) == ("$" in shown), shown
@@ -92,6 +98,32 @@ def test_each_slide_prints_on_a_page_with_its_figure_and_its_formulas(deck):
         assert not any(link.startswith("file:") for link in links)
     assert page.locator(".slides a:not([href])").count() == 0
     assert faults == []
+
+
+def test_the_zip_works_away_from_the_site(open_page, tmp_path):
+    shutil.unpack_archive(ROOT / "_build/html/long-memory-slides.zip", tmp_path)
+    page, faults = open_page((tmp_path / "long-memory-slides/lecture.html").as_uri())
+    page.evaluate("MathJax.startup.promise")
+    page.wait_for_function("Reveal.isReady()")
+    assert set(page.evaluate("[...document.fonts].map(font => font.status)")) == {"loaded"}
+    assert page.locator(".market-ready").count() == page.locator(".market").count() > 0
+    assert page.locator(".slides a[href]:not([href^=http])").count() == 0
+    assert faults == []
+
+
+def test_the_list_of_keys_is_the_manuals_and_any_key_only_closes_it(deck):
+    page, _ = deck()
+    page.keyboard.press("?")
+    listed = page.get_by_role("dialog").locator("th").all_inner_texts()
+    manual = (ROOT / "chapters/reference/teaching.md").read_text(encoding="utf-8")
+    assert {key for key in listed if len(key) == 1} == set(
+        re.findall(r"^\| ([A-Z]) \|", manual, re.M)
+    )
+    page.keyboard.press("PageDown")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    assert page.evaluate("Reveal.getIndices().h") == 0
+    page.keyboard.press("b")
+    assert page.evaluate("Reveal.isPaused()")
 
 
 def fonts(sheet):

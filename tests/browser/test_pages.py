@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
+from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
 HTML = ROOT / "_build/html"
@@ -22,12 +23,19 @@ PHONE = {"width": 375, "height": 740}
 
 @pytest.mark.parametrize("name", [*SOURCES, "search.html", "genindex.html"])
 def test_page(open_page, axe, name):
-    page, faults = open_page((HTML / name).as_uri())
+    # It opens at a figure, which must stay in view while the formulas above it are typeset.
+    figures = sorted(a for a in anchors(HTML / name) if re.match(r"figure-\w+\.", a))[-1:]
+    page, faults = open_page("#".join([(HTML / name).as_uri(), *figures]))
     source = SOURCES.get(name, "")  # Sphinx makes the search page and the index from none.
     page.emulate_media(reduced_motion="reduce")
     page.evaluate("window.MathJax?.startup?.promise")
+    for anchor in figures:
+        expect(
+            page.locator(f"[id='{anchor}'] img:visible, [id='{anchor}'] svg").first
+        ).to_be_in_viewport()
     check_sliders(page, source)
     check_solutions(page)
+    check_answers(page, source)
     check_folds(page, source)
     unfold(page)
     check_maths(page)
@@ -78,10 +86,22 @@ def check_sliders(page, source):
 def check_solutions(page):
     """A click on the words of a solution's bar opens that solution, and no other."""
     shut = "e.classList.contains('toggle-hidden')"
+    values(page, ".solution:not(.toggle-hidden) > .admonition-title", "e.click()")  # By a link.
     bars = page.locator(".solution > .admonition-title").all()
     for i, bar in enumerate(bars[:2]):
         bar.click(position={"x": 170, "y": 15})  # On "Exercise 4", after "Solution to".
         assert values(page, ".solution", shut) == [j > i for j in range(len(bars))]
+
+
+def check_answers(page, source):
+    """Each box takes the answer that its source gives, and no other."""
+    given = re.findall(r"^```\{answer\} .* = (\S+) ± (\S+)$", source, re.M)
+    for box, (value, within) in zip(page.locator(".answer").all(), given, strict=True):
+        for text, verdict in [(value, "right"), (float(value) + 1.1 * float(within), "wrong")]:
+            box.locator("input").evaluate(
+                "(e, text) => { e.value = text; e.form.requestSubmit(); }", text
+            )
+            assert box.get_attribute("data-verdict") == verdict
 
 
 def check_folds(page, source):
@@ -126,19 +146,17 @@ def check_captions(page):
 
 
 def check_figure_numbers(page, name):
-    """Ours count up from the chapter's number or the appendix's letter. The paper's are skipped."""
+    """They count up from the chapter's number or the appendix's letter."""
     chapter = re.search(r"/0?(\d+|[a-z])-", name)
     counts = {"Figure": 0, "Table": 0}
     facts = "[e.id, e.lastElementChild.innerText, e.querySelector('.results') ? 'Table' : 'Figure']"
     for anchor, caption, kind in values(page, "article figure", facts):
-        if papers := re.match(r"[\w ]+: Fig\.\s(\d) of the paper", caption):
-            assert anchor == f"paper-figure-{papers[1]}"
-        elif chapter:
+        if chapter:
             counts[kind] += 1
             number = f"{chapter[1].upper()}.{counts[kind]}"
             assert caption.startswith(f"{kind}\xa0{number}. ")
             assert anchor == f"{kind.lower()}-{number}"
-    # The addresses that count every figure of a page, the paper's too.
+    # A page with no number has only these addresses.
     assert page.locator("[id^=picture-]").count() == page.locator("article figure").count()
 
 
@@ -175,7 +193,7 @@ def check_phone(page):
     resize(page, **PHONE)
     assert page.evaluate("matchMedia('(pointer: coarse)').matches")
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    assert overflowing(page, "article div.math") == []
+    assert overflowing(page, "article :is(div.math, .pst-scrollable-table-container)") == []
     # The book's figures are 4.8 inches wide, so this makes their labels at least 10 pixels high.
     figures = "article figure img:not(.solution img, .explorer-still img, .market-still)"
     assert all(width >= 320 for width in values(page, figures, "e.clientWidth"))

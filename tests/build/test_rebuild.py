@@ -65,9 +65,9 @@ def test_edits_rerun_what_they_touch(book):
     [
         ("1 / 0", "", "ZeroDivisionError"),
         ("import warnings; warnings.warn('x')", "", "stderr"),
-        ("1", "[a](#nowhere)", "nowhere"),
+        ("1", "[a](#nowhere)\n\n```{answer} Half = 1/2\nA hint.\n```", "What is asked.*nowhere"),
     ],
-    ids=["failed cell", "warning in a cell", "broken link"],
+    ids=["failed cell", "warning in a cell", "broken link and answer box"],
 )
 def test_a_fault_fails_every_build_until_it_is_mended(book, code, prose, cause):
     write(book, "b", code, prose)
@@ -112,7 +112,9 @@ def test_a_folder_plots_its_own_data_and_its_notebooks_know_the_site(book):
         assert f"'{site}'" in (html / "_sources/chapters/a.ipynb").read_text(encoding="utf-8")
 
 
-def test_the_lecture_takes_the_first_figure_after_a_label_and_refuses_a_missing_one(book):
+def test_the_lecture_takes_the_first_figure_after_a_label_and_refuses_a_missing_one(
+    book, monkeypatch
+):
     figure = ":::{{figure}} {0}.svg\n**Theory.** The {0}.\n:::\n\n"
     prose = f"{figure.format('first')}(here)=\n{figure.format('second')}(end)=\n## The end"
     write(book, "b", "2", prose)
@@ -137,10 +139,17 @@ def test_the_lecture_takes_the_first_figure_after_a_label_and_refuses_a_missing_
         assert f"chapters/lecture.markdown: slide 2 {cause}" in done.stderr
 
     lecture.write_text("# A & B\n\n---\n![](#here)\n\n. . .\n\n$a<b$\n\nNotes: Say this.")
+    monkeypatch.setenv("ORDERFLOW_SITE", "https://example.org")
     assert build(book) == []
     deck = (html / "lecture.html").read_text(encoding="utf-8")
     assert re.findall(r'<img[^>]* src="(.*?)"', deck) == ["_images/second.svg"]
     assert re.search(r"fragment.*a&lt;b.*notes.*Say this.*The second", deck, re.S)
+    assert "<title>A &amp; B</title>" in deck
+    with zipfile.ZipFile(html / "long-memory-slides.zip") as offline:
+        assert "long-memory-slides/_images/second.svg" in offline.namelist()
+        assert b'href="https://example.org/chapters/b.html#here"' in offline.read(
+            "long-memory-slides/lecture.html"
+        )
 
 
 def test_a_build_publishes_no_file_and_no_secret_of_the_users(book):
