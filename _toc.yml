@@ -35,10 +35,8 @@ parts:
       - file: chapters/reference/replication
       - file: chapters/reference/misprints
       - file: chapters/appendix/a-lambda-model
-      - file: chapters/appendix/b-exponents
-      - file: chapters/appendix/c-assumptions
-      - file: chapters/appendix/d-brokers
-      - file: chapters/appendix/e-power-law
+      - file: chapters/appendix/b-assumptions
+      - file: chapters/appendix/c-power-law
   - caption: For teachers
     chapters:
       - file: chapters/reference/teaching

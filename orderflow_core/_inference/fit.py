@@ -213,7 +213,7 @@ def _corrected(
     at_each_end = max(count // 2, _FEWEST_SIMULATIONS) if with_interval else 0
     with progress_bar(2 * count + 2 * at_each_end, "fit") as advance:
 
-        def refits(alpha: float, n: float, times: int) -> Floats:
+        def refits(alpha: float, n: float, times: int, rng: np.random.Generator = rng) -> Floats:
             found, model = [], grid.model(alpha, n)
             for _ in range(times):
                 (measured,) = simulated_acfs(model, fit.lags, size, 1, rng)
@@ -229,7 +229,8 @@ def _corrected(
 
         first = refits(fit.alpha, fit.n, count)
         alpha, n = unbiased(fit.alpha, fit.n, first)
-        alpha, n = unbiased(alpha, n, refits(alpha, n, count))  # The bias changes with α.
+        # The bias changes with α, so go round again. Its own generator leaves the interval alone.
+        alpha, n = unbiased(alpha, n, refits(alpha, n, count, rng.spawn(1)[0]))
 
         def end(level: float) -> float:
             """The true α that would be fitted below ours with a chance of `level`.
