@@ -39,10 +39,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("orderflow_equations", {}, "html")
     app.add_config_value("orderflow_moved", "", "")  # Unused, but stored folders set it.
     app.add_config_value("orderflow_lecture", "", "")
-    app.add_directive("answer", answers.Answer)
     app.connect("config-inited", _configure)
     app.connect("config-inited", equations.find_equations)
     app.connect("env-before-read-docs", _run)
+    app.connect("doctree-read", answers.make_boxes)
     app.connect("doctree-resolved", cells.attach_captions)
     app.connect("doctree-resolved", cells.join_folds)
     app.connect("doctree-resolved", _embed_pictures)

@@ -10,7 +10,7 @@ from orderflow_core.book._export.notebooks import as_notebook
 
 PAGES = sorted(Path(__file__).parents[2].glob("chapters/[0-9]*.md"))
 PAGES += sorted(Path(__file__).parents[2].glob("chapters/appendix/*.md"))
-BOX = re.compile(r"^```\{answer\} .+ = (\S+) ± (\S+)$", re.M)
+BOX = re.compile(r"^% answer: .+ = (\S+) ± (\S+)\n```\{hint\}$", re.M)
 EXERCISE = re.compile(r"^:::\{exercise\}[^\n]*\n:label: (\S+)\n(.*?)^:::$", re.M | re.S)
 CELL = re.compile(r"^```\{code-cell\}[^\n]*\n(?::[^\n]*\n)*(.*?)^```$", re.M | re.S)
 HELD = re.compile(r"abs\(.*[a-z].* ([-+]) (-?[\d.]+)\) <=? ([\d.e-]+)")
@@ -27,7 +27,7 @@ def held_values(solution):
 def unchecked(text):
     """The exercises with a box whose answer no check of their solution holds."""
     exercises = EXERCISE.findall(text)
-    assert sum(len(BOX.findall(body)) for _, body in exercises) == text.count("{answer}")
+    assert sum(len(BOX.findall(body)) for _, body in exercises) == text.count("% answer")
     for label, body in exercises:
         solution = text.partition(f"{{solution-start}} {label}\n")[2].partition("{solution-end}")[0]
         held = list(held_values(solution))
@@ -54,7 +54,8 @@ It is $x$.
 
 What is a third?
 
-```{answer} A third = 0.33 ± 0.01
+% answer: A third = 0.33 ± 0.01
+```{hint}
 Divide.
 ```
 :::
@@ -82,9 +83,9 @@ def test_a_box_that_drifts_from_its_check_is_found(old, new):
     assert list(unchecked(EXAMPLE.replace(old, new))) == ["ex-third"]
 
 
-def test_a_handout_has_the_hint_but_not_the_answer_and_frames_the_result(tmp_path):
+def test_a_handout_has_the_hint_but_not_the_answer_and_rules_off_the_result(tmp_path):
     (page := tmp_path / "page.md").write_text(EXAMPLE, encoding="utf-8")
     text = "\n".join(cell.source for cell in as_notebook(page, solutions=False).cells)
     assert "What is a third?\n\n*Hint.* Divide." in text
-    assert "0.33" not in text and "{answer}" not in text
-    assert re.search(r"<blockquote .*>\s+\*\*The result\*\*\s+It is \$x\$\.\s+</blockquote>", text)
+    assert "0.33" not in text and "{hint}" not in text
+    assert "\n\n***\n\n**Key result: The result**\n\nIt is $x$.\n\n***\n" in text

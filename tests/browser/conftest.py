@@ -5,6 +5,12 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+SET_ASIDE = """() => {
+    window.setAside = [...document.querySelectorAll("mjx-math")].map(e => [e, [...e.childNodes]]);
+    setAside.forEach(([box]) => box.replaceChildren());
+}"""
+RUN_AXE = "async ([within, options]) => (await axe.run(within ?? document, options)).violations"
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -46,12 +52,17 @@ def axe():
     """Lists what axe-core finds wrong with a page, as it now stands."""
     from axe_playwright_python.sync_playwright import Axe
 
-    def violations(page):
+    def violations(page, within=None):
         # Text that is still fading in would be measured as pale.
         page.wait_for_function("document.getAnimations().every(a => a.playState !== 'running')")
         # It may not fetch the stylesheets from a folder, and needs them only for screen rotation.
         options = {"preload": False, "resultTypes": ["violations"]}
-        found = Axe().run(page, options=options).response["violations"]
+        # Its time goes on the thousands of glyphs in formulas, which are MathJax's business.
+        page.evaluate(SET_ASIDE)
+        if not page.evaluate("Boolean(window.axe)"):
+            page.evaluate(Axe().axe_script)
+        found = page.evaluate(RUN_AXE, [within, options])
+        page.evaluate("setAside.forEach(([box, glyphs]) => box.append(...glyphs))")
         return [(rule["id"], node["html"][:200]) for rule in found for node in rule["nodes"]]
 
     return violations

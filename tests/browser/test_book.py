@@ -59,9 +59,10 @@ def test_the_menu_works_on_a_phone_in_the_dark(open_page):
     ],
 )
 def test_search_finds_where_a_term_is_taught(open_page, term, chapter):
-    page, faults = open_page(INDEX)
+    page, faults = open_page((HTML / "chapters/reference/citing.html").as_uri())  # A light page.
     page.locator(".search-button__button:visible").first.click()
     page.keyboard.type(f"{term}\n")
+    page.wait_for_url("**/search.html?*")
     expect(page.locator("#search-results")).to_contain_text("Search finished", timeout=30_000)
     first = page.locator("#search-results li > a").first
     assert first.get_attribute("href").startswith(f"chapters/{chapter}-")

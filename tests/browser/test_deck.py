@@ -48,7 +48,7 @@ def test_a_clicker_shows_every_line_and_every_slide_fits(deck, axe, width, heigh
             assert slide.locator("figure").bounding_box()["height"] > 0.65 * height
         # Slides of words alone differ little, and a check takes seconds.
         if width == 1024 and ("![](#" in text or text in SLIDES[:5]):
-            assert axe(page) == []
+            assert axe(page, None if text == SLIDES[0] else "section.present") == []
         page.keyboard.press("PageDown")
     expect(slide.locator("h2")).to_have_text("Sources and licence")
     assert slide.evaluate("e => e.scrollHeight <= innerHeight")

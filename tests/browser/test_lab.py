@@ -21,6 +21,15 @@ from orderflow_core.book._export.course import ZIP, write_course
 
 ROOT = Path(__file__).parents[2]
 SLIDERS = """
+:::{exercise} A half
+:label: ex-half
+
+% answer: A half = 0.5 ± 0.01
+```{hint}
+Divide by two.
+```
+:::
+
 ```{code-cell} ipython3
 import matplotlib.pyplot as plt
 from orderflow_core.book import explore
@@ -125,6 +134,8 @@ def test_a_chapter_runs_with_live_sliders_and_the_market(open_page, lab):
     expect(page.locator(".myst h1")).to_contain_text("Long memory")
     expect_the_figure_to_follow_its_slider(page)
     expect(page.get_by_text("This figure has sliders")).to_be_hidden()
+    exercise = page.locator(".myst", has_text="Divide by two")
+    expect(exercise).not_to_contain_text(re.compile("Unknown|±"), use_inner_text=True)
     expect(page.frame_locator("iframe[srcdoc]").locator(".point").nth(10)).to_be_visible()
     assert [fault for fault in faults if fault.startswith("outside")] == []
 
@@ -142,5 +153,5 @@ def test_a_students_first_run(open_page, students_lab):
     expect(page.locator(".jp-OutputArea img:visible")).to_have_count(1)  # plt.show() added none.
 
     page.get_by_role("link", name="Far away").click()
-    heading = page.get_by_role("heading", name="Exercise 1: Why λ (again)?")
+    heading = page.get_by_role("heading", name="Exercise 2: Why λ (again)?")
     expect(heading).to_be_in_viewport(timeout=60_000)

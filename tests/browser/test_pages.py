@@ -18,6 +18,7 @@ SOURCES = {
     for path in sorted(ROOT.glob("chapters/**/*.md"))
     if ".ipynb_checkpoints" not in path.parts
 }
+DESKTOP = {"viewport": {"width": 1300, "height": 900}, "reduced_motion": "reduce"}
 PHONE = {"width": 375, "height": 740}
 
 
@@ -25,9 +26,8 @@ PHONE = {"width": 375, "height": 740}
 def test_page(open_page, axe, name):
     # It opens at a figure, which must stay in view while the formulas above it are typeset.
     figures = sorted(a for a in anchors(HTML / name) if re.match(r"figure-\w+\.", a))[-1:]
-    page, faults = open_page("#".join([(HTML / name).as_uri(), *figures]))
+    page, faults = open_page("#".join([(HTML / name).as_uri(), *figures]), **DESKTOP)
     source = SOURCES.get(name, "")  # Sphinx makes the search page and the index from none.
-    page.emulate_media(reduced_motion="reduce")
     page.evaluate("window.MathJax?.startup?.promise")
     for anchor in figures:
         expect(
@@ -95,7 +95,7 @@ def check_solutions(page):
 
 def check_answers(page, source):
     """Each box takes the answer that its source gives, and no other."""
-    given = re.findall(r"^```\{answer\} .* = (\S+) ± (\S+)$", source, re.M)
+    given = re.findall(r"^% answer: .* = (\S+) ± (\S+)$", source, re.M)
     for box, (value, within) in zip(page.locator(".answer").all(), given, strict=True):
         for text, verdict in [(value, "right"), (float(value) + 1.1 * float(within), "wrong")]:
             box.locator("input").evaluate(
@@ -174,7 +174,6 @@ def check_citations(page):
 
 
 def check_desktop(page):
-    resize(page, width=1300, height=900)
     assert overflowing(page, "article :is(.cell pre, .results)") == []
     resize(page, width=1366, height=768)
     room = 768 - page.locator(".bd-header-article").bounding_box()["height"]

@@ -30,8 +30,8 @@ def test_the_links_are_found():
 @pytest.mark.parametrize("name", FIGURES)
 def test_every_figures_and_tables_link_shows_it_on_a_fresh_page(open_page, name):
     page, faults = open_page("about:blank")
-    # Typesetting takes seconds a page. test_pages.py follows one link of each page with it.
-    page.route("**/mathjax/**", lambda route: route.fulfill(body=""))
+    # Formulas and icons take seconds a page. test_pages.py follows a link to each page with them.
+    page.route(re.compile(r"mathjax/|fontawesome\.js"), lambda route: route.fulfill(body=""))
     for i, anchor in enumerate(FIGURES[name]):
         page.goto(f"{(HTML / name).as_uri()}?{i}#{anchor}")  # A new query makes it a new page.
         page.wait_for_function(SEEN, arg=anchor, timeout=10_000)
@@ -74,6 +74,15 @@ def test_full_screen_ends_where_it_began_or_where_a_link_leads(open_page):
     page.locator("figure:fullscreen").get_by_role("link", name="we explain below").click()
     expect(page.locator("figure:fullscreen")).to_have_count(0)
     expect(page.get_by_role("heading", name="Why a billion?")).to_be_in_viewport()
+    assert faults == []
+
+
+def test_a_link_does_not_end_the_whole_pages_full_screen(open_page):
+    page, faults = open_page((HTML / "chapters/reference/citing.html").as_uri())
+    page.locator(".btn-fullscreen-button").click()
+    page.locator(".bd-toc-nav").get_by_role("link", name="Reuse").click()
+    expect(page.locator("html:fullscreen")).to_have_count(1)
+    page.evaluate("document.exitFullscreen().then(() => new Promise(requestAnimationFrame))")
     assert faults == []
 
 

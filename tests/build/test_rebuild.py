@@ -65,7 +65,7 @@ def test_edits_rerun_what_they_touch(book):
     [
         ("1 / 0", "", "ZeroDivisionError"),
         ("import warnings; warnings.warn('x')", "", "stderr"),
-        ("1", "[a](#nowhere)\n\n```{answer} Half = 1/2\nA hint.\n```", "What is asked.*nowhere"),
+        ("1", "[a](#nowhere)\n\n% answer: Half = 0.5 ± 0.1", "What is asked.*nowhere"),
     ],
     ids=["failed cell", "warning in a cell", "broken link and answer box"],
 )

@@ -11,13 +11,10 @@ from nbformat import NotebookNode
 _SOLUTION = re.compile(r"^:::\{solution-start\} *(\S*).*?^:::\{solution-end\}\n:::$", re.M | re.S)
 _EXERCISE = re.compile(r"^:::\{exercise\} *([^\n]*)\n(?::label: *(\S*))?.*?^:::$", re.M | re.S)
 _EMPTY_CELL = "\n\n```{code-cell} ipython3\n```"
-_FRAME = '<blockquote style="border: 2px solid #0072B2; margin: 1em 0; padding: 0.5em 1em">'
+_KEY_RESULT = r"^:::\{admonition\} *(.*)\n:class: key-result\n((?s:.*?))^:::$"
 _PLAIN = [
-    (
-        r"^:::\{admonition\} *(.*)\n:class: key-result\n((?s:.*?))^:::$",
-        rf"{_FRAME}\n\n**\1**\n\n\2\n</blockquote>",
-    ),
-    (r"^```\{answer\}.*\n+((?s:.*?))\n```$", r"*Hint.* \1"),
+    (_KEY_RESULT, r"***\n\n**Key result: \1**\n\2\n***"),
+    (r"^% answer:.*\n```\{hint\}\n+((?s:.*?))\n```$", r"*Hint.* \1"),
     (r"^:::\{admonition\} *(.*)", r"**\1**\n"),
     (r"^(:::.*|:class: .*)$\n?", ""),
 ]

@@ -3,25 +3,24 @@
 import re
 
 from docutils import nodes
-from sphinx.util.docutils import SphinxDirective
+from sphinx.application import Sphinx
 
-_HEADING = re.compile(r"(.+) = (-?\d+(?:\.\d+)?) ± (\d+(?:\.\d+)?)")
+_ANSWER = re.compile(r"answer: (.+) = (-?\d+(?:\.\d+)?) ± (\d+(?:\.\d+)?)")
+_ADVICE = "write '% answer: What is asked = 0.25 ± 0.01', with a {hint} on the next line"
 
 
-class Answer(SphinxDirective):
-    """``{answer} What is asked = 0.25 ± 0.01``, with a hint as its content."""
-
-    required_arguments = 1
-    final_argument_whitespace = True
-    has_content = True
-
-    def run(self) -> list[nodes.Node]:
-        if not (found := _HEADING.fullmatch(self.arguments[0])) or not self.content:
-            raise self.error("write {answer} What is asked = 0.25 ± 0.01, and a hint below it")
-        asked, value, within = found.groups()
+def make_boxes(app: Sphinx, doctree: nodes.document) -> None:
+    """Each is written as a comment and a hint, since JupyterLab knows no directive of ours."""
+    for comment in [c for c in doctree.findall(nodes.comment) if c.astext().startswith("answer:")]:
+        hint = comment.next_node(descend=False, siblings=True)
+        if not (found := _ANSWER.fullmatch(comment.astext())) or not isinstance(hint, nodes.hint):
+            doctree.reporter.error(_ADVICE, base_node=comment)
+            continue
+        form = f'<form data-value="{found[2]}" data-within="{found[3]}">'
+        asked = nodes.paragraph()
+        for i, text in enumerate(found[1].split("$")):
+            asked += nodes.math("", text) if i % 2 else nodes.Text(text)
         box = nodes.container(classes=["answer"])
-        box += nodes.raw("", f'<form data-value="{value}" data-within="{within}">', format="html")
-        box += nodes.paragraph("", "", *self.state.inline_text(asked, self.lineno)[0])
-        box += nodes.raw("", "</form>", format="html")
-        box += nodes.container("", *self.parse_content_to_nodes(), classes=["answer-hint"])
-        return [box]
+        box += [nodes.raw("", form, format="html"), asked, nodes.raw("", "</form>", format="html")]
+        box += nodes.container("", *hint.children, classes=["answer-hint"])
+        hint.parent.replace(hint, box)

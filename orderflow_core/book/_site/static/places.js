@@ -48,9 +48,10 @@ const linkedPlace = () => document.getElementById(decodeURIComponent(location.ha
   document.addEventListener("click", (event) => {
     const link = event.target.closest("a[href]");
     const here = link?.hash && link.href.split("#")[0] === location.href.split("#")[0];
-    if (!document.fullscreenElement) top = event.target.closest("figure")?.getBoundingClientRect().top;
+    const enlarged = document.fullscreenElement?.closest("figure");
+    if (!enlarged) top = event.target.closest("figure")?.getBoundingClientRect().top;
     if (!here) return;
-    if (document.fullscreenElement) {
+    if (enlarged) {
       event.preventDefault();
       destination = link.hash;
       document.exitFullscreen();
@@ -62,13 +63,14 @@ const linkedPlace = () => document.getElementById(decodeURIComponent(location.ha
   }, true);
 
   document.addEventListener("fullscreenchange", ({ target }) => {
-    if (document.fullscreenElement) return;
+    const figure = target.closest("figure");
+    if (!figure || figure.contains(document.fullscreenElement)) return;
     const hash = destination;
     destination = undefined;
     if (hash) location.hash = hash;
     const settle = () => {
       if (hash) showPlace(linkedPlace());
-      else scrollBy({ top: target.closest("figure").getBoundingClientRect().top - top, behavior: "instant" });
+      else scrollBy({ top: figure.getBoundingClientRect().top - top, behavior: "instant" });
     };
     settle();
     // The window may shrink back to its own size only after this event.
