@@ -72,7 +72,7 @@ def main():
     if not pages:
         parser.error(f"no chapter begins with {' or '.join(options.pages)}")
     changes = [f"{options.set}\nseed = {seed}".strip() for seed in options.seeds] or [options.set]
-    count = stopped = 0
+    count = 0
     with mock.patch.dict(os.environ, {BUILDING_BOOK: "1"}), ThreadPoolExecutor(cores()) as threads:
         jobs = {
             threads.submit(report, page, change, options.save): (page.stem, change)
@@ -82,14 +82,12 @@ def main():
         for job in as_completed(jobs):
             faults, seconds = job.result()
             count += len(faults)
-            stopped += any(fault.startswith("it stopped") for fault in faults)
             name = ", ".join(filter(None, jobs[job]))
             print(
                 f"{name} ({seconds:.0f} s): {len(faults)} failed", *faults, sep="\n    ", flush=True
             )
     print(f"{count} failed in {len(jobs)} runs")
-    # The text describes the usual values, so at a corner some of its claims may fail.
-    return int((stopped if options.corners else count) > 0)
+    return int(count > 0)
 
 
 if __name__ == "__main__":

@@ -58,10 +58,9 @@ def _parts(given: Any) -> tuple[Function, Function, bool]:
         raise ValueError("distribution must have one valid value for each of its parameters")
     if above_zero == 0:
         raise ValueError("distribution has no mass above 0, so it gives no lengths")
-    # The newer classes have both methods, and a discrete one has an infinite density.
-    discrete = not hasattr(given, "pdf") or bool(
-        hasattr(given, "pmf") and given.pmf(given.median()) > 0
-    )
+    # The newer classes all have a density, which is infinite at a discrete one's values.
+    middle = given.median() if hasattr(given, "ccdf") else np.nan
+    discrete = not hasattr(given, "pdf") or bool(middle % 1 == 0 and np.isinf(given.pdf(middle)))
     values = np.append(getattr(getattr(given, "dist", given), "xk", []), low)
     if discrete and (values[np.isfinite(values)] % 1).any():
         raise ValueError("a discrete distribution must take only whole values")

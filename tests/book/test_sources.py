@@ -15,20 +15,20 @@ SECRET = "only for these tests"
 @pytest.fixture
 def own(tmp_path):
     (tmp_path / "chapters/data").mkdir(parents=True)
-    (tmp_path / "chapters/data/scaling.json").write_text('{"values": "mine"}', encoding="utf-8")
+    (tmp_path / "chapters/data/prices.json").write_text('{"values": "mine"}', encoding="utf-8")
     return tmp_path
 
 
 def test_a_notebook_in_a_books_folder_gets_that_folders(own, monkeypatch):
     monkeypatch.chdir(own / "chapters")
-    assert "IBM" in measured("scaling")["values"]  # With no _toc.yml, it is not a book.
+    assert "trials" in measured("prices")["values"]  # With no _toc.yml, it is not a book.
     (own / "_toc.yml").touch()
-    assert measured("scaling")["values"] == "mine"
-    assert "IBM" in measured("sizes")["values"]
+    assert measured("prices")["values"] == "mine"
+    assert "trials" in measured("sizes")["values"]
 
 
 def test_an_unknown_name_lists_the_known():
-    with pytest.raises(ValueError, match=r"'scaling'.*got '\.\./x'"):
+    with pytest.raises(ValueError, match=r"'prices'.*got '\.\./x'"):
         measured("../x")
 
 

@@ -72,6 +72,8 @@ def test_a_distribution_gives_the_curve_of_the_same_law_in_closed_form(distribut
         (stats.randint(1, 10**5), 5e4),
         (stats.rv_histogram(([1, 2, 1], [1, 2.3, 7.7, 20]), density=False), 6.375),
         (stats.Normal(mu=50, sigma=3), 50),
+        (stats.exp(stats.Normal(mu=5, sigma=0.5)), np.exp(5.125)),
+        (stats.make_distribution(stats.binom)(n=100, p=0.5), 50),
     ],
 )
 def test_rounding_keeps_the_mean(distribution, mean):
