@@ -112,6 +112,6 @@ def measure() -> dict[str, Any]:
             "repeats": between("repeats", "herding", "splitting"),
             "long_runs": between("long_runs", "views", "splitting"),
             "gap": between("gap", "two-speeds", "splitting"),
-            "turns": trial(turns, twice_in_a_row, in_bursts, random_turns),
+            "turns": trial(turns, twice_in_a_row, random_turns, in_bursts),
         },
     }
