@@ -49,7 +49,7 @@ def test_the_signs_and_their_reach():
     ],
 )
 def test_the_trials_match_another_program(file, name, real, placebo):
-    trial = stored(file)["trials"][name]
+    trial = np.ravel(stored(file)["trials"][name])[0]
     assert trial["real"] == pytest.approx(real, abs=5e-3)
     assert placebo is None or trial["without"][0] < placebo < trial["without"][1]
 

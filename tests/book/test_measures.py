@@ -26,14 +26,14 @@ def test_the_whole_n_curves_are_the_exact_theory(measures):
 def test_prices_that_fade_as_required_are_diffusive_and_unpredictable(measures):
     rng, module = np.random.default_rng(0), measures("prices")
     x = MODEL.simulate(2e5, rng=rng).signs
-    stock = module.Stock(x, x + rng.normal(0, 0.1, x.size), spread=1)
+    stock = module.Stock(x, x + rng.normal(0, 0.1, x.size), 1, at_once := np.arange(x.size))
     assert module.left_after_100(stock) == pytest.approx(1, abs=0.01)
     fading, permanent = (module.pushed(fades)(stock)(rng) for fades in (True, False))
     assert module.variance_ratios(fading.moves, [10, 100]) == pytest.approx(1, abs=0.1)
     assert module.ratio_at_1000(permanent) > 5
     assert module.gain_over_spread(permanent) > 10 * abs(module.gain_over_spread(fading))
     # If the price moves by the sign before, the best forecast gains at least that one move.
-    assert module.gain_over_spread(module.Stock(x, np.roll(x, 1) * 1.0, spread=2)) > 0.5
+    assert module.gain_over_spread(module.Stock(x, np.roll(x, 1) * 1.0, 2, at_once)) > 0.5
 
 
 def test_a_lean_is_no_repeat_and_a_chain_is(measures):

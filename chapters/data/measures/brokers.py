@@ -95,13 +95,12 @@ def measure() -> dict[str, Any]:
     grids = {"Brazil": grid(OPTIONS), "Stockholm": grid(STOCKHOLM)}
     turns = [numbered(name)["trader"].to_numpy() for name in OPTIONS]
 
-    def between(test: str, without: str, with_effect: str) -> dict[str, Any]:
-        found = grids["Brazil"][test]
-        return {
-            "real": found["real"],
-            "without": found[without]["band"],
-            "with": found[with_effect]["band"],
-        }
+    def between(test: str, without: str, with_effect: str) -> list[dict[str, Any]]:
+        """The trial in each country."""
+        return [
+            {"real": t["real"], "without": t[without]["band"], "with": t[with_effect]["band"]}
+            for t in (tests[test] for tests in grids.values())
+        ]
 
     return {
         "grids": grids,

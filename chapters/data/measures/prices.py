@@ -8,7 +8,8 @@ The made-up markets keep the real signs. Each trade's push is either permanent, 
 real propagator leaves over, shuffled.
 
 The forecast is a regression of the next move on the last 50 signs. It is fitted on the first half
-of a sample, and followed for ten trades at a time in the second.
+of a sample, and followed for ten trades at a time in the second. We enter no sooner than a tenth of
+a second after its last sign, since quotes that are recorded late would seem to be forecast too.
 """
 
 from dataclasses import dataclass, replace
@@ -34,6 +35,7 @@ class Stock:
     signs: np.ndarray
     moves: np.ndarray  # Of the midpoint, from just before each trade to just before the next.
     spread: float
+    entries: np.ndarray  # For each trade, the first that is a tenth of a second after the last one.
 
 
 def with_moves(name: str) -> Stock:
@@ -44,7 +46,9 @@ def with_moves(name: str) -> Stock:
     midpoint = 50 * (pl.col("bid") + pl.col("ask"))
     rows = orders.with_columns(move=(midpoint.shift(-1) - midpoint).over("day")).drop_nulls("move")
     moves, spread = rows["move"] - rows["move"].mean(), 100 * (rows["ask"] - rows["bid"]).mean()
-    return Stock(rows["sign"].to_numpy(), moves.to_numpy(), spread)
+    clock = rows["time"].dt.epoch("ms").to_numpy()
+    entries = np.searchsorted(clock, np.append(clock[0], clock[:-1]) + 100)
+    return Stock(rows["sign"].to_numpy(), moves.to_numpy(), spread, entries)
 
 
 def required(signs: np.ndarray) -> np.ndarray:
@@ -87,9 +91,10 @@ def gain_over_spread(stock: Stock) -> float:
     # The regression's normal equations, in which all but the moves is the signs' own ρ.
     with_moves = signal.correlate(stock.moves[:half], x[:half])[half : half + 50]
     weights = linalg.solve_toeplitz(of.acf(x[:half], np.arange(50)), with_moves)
-    forecast = np.convolve(x, np.append(0, weights))[half : x.size - 9]
-    ten_moves = sliding_window_view(stock.moves[half:], 10).sum(axis=1)
-    return np.mean(np.sign(forecast) * ten_moves) / stock.spread
+    forecast = np.convolve(x, np.append(0, weights))
+    ten_moves = sliding_window_view(stock.moves, 10).sum(axis=1)
+    times = half + np.flatnonzero(stock.entries[half:] < ten_moves.size)
+    return np.mean(np.sign(forecast[times]) * ten_moves[stock.entries[times]]) / stock.spread
 
 
 def curves(stock: Stock) -> dict[str, Any]:
