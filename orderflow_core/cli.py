@@ -1,10 +1,12 @@
 """The `orderflow` command. Slow imports wait until a command runs, so that --help does not."""
 
 import argparse
+import glob
 import io
 import json
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -25,6 +27,8 @@ _READ_OPTIONS = {
     "separator": ("CHAR", "the character between fields, or 'tab'"),
     "decimal": ("CHAR", "the decimal mark: '.' or ','"),
     "date_order": ("ORDER", "how to read 01/02/2024: dmy, mdy or ymd"),
+    "quotes_where": ("PAIRS", "the rows of the quotes to keep, such as 'EX!=M'"),
+    "trust": ("CHECKS", "overrule these checks, by the names that their messages give"),
     "time_unit": ("UNIT", "the unit of times that are numbers: s, ms, us or ns"),
 }
 
@@ -118,21 +122,36 @@ def _analyze(arguments: argparse.Namespace) -> None:
         _outputs.check_plot(plot)
     if csv:
         _outputs.check_table(csv)
-    options = {
-        name: getattr(arguments, name) for name in (*_READ_OPTIONS, "quotes", "merge_within")
-    }
+    options = {name: getattr(arguments, name) for name in (*_READ_OPTIONS, "merge_within")}
     options["where"] = arguments.where and ",".join(arguments.where)
+    options["quotes"] = arguments.quotes and _expanded(arguments.quotes)
+    arguments.files = _expanded(arguments.files)
     options["merge"] = not arguments.no_merge
     if arguments.by:
         _survey(arguments, options)
         return
-    report = trades.analyze(trades.read(arguments.files, **options))
+    with warnings.catch_warnings(action="always", category=trades.ReadWarning):
+        warnings.showwarning = _show_warning
+        found = trades.read(arguments.files, **options)
+    report = trades.analyze(found)
     if plot is not None:
         _outputs.save_plot(report, plot)
     if arguments.json:
         print(json.dumps(report.to_dict(), allow_nan=False))
     else:
         print(report.details() if arguments.details else report)
+
+
+def _expanded(names: list[str]) -> list[str]:
+    """Windows' shells pass on a pattern such as *.csv as it is."""
+    found = (
+        [name] if os.path.exists(name) else sorted(glob.glob(name)) or [name] for name in names
+    )
+    return [path for paths in found for path in paths]
+
+
+def _show_warning(message: Warning | str, *where: Any, **rest: Any) -> None:
+    print(_one_line(f"warning: {message}"), file=sys.stderr, flush=True)
 
 
 def _survey(arguments: argparse.Namespace, options: dict[str, Any]) -> None:

@@ -2,12 +2,12 @@
 
 import math
 import numbers
-import os
 import reprlib
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+import psutil  # type: ignore[import-untyped]
 from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -94,11 +94,7 @@ def generator(rng: Seed) -> np.random.Generator:
 
 def fits_in_memory(what: str, size: int, advice: str) -> None:
     """Refuse `size` bytes at once, rather than let the system kill the process later."""
-    try:
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError):  # Windows has no sysconf.
-        memory = 2**35
-    if size > memory / 2:
+    if size > psutil.virtual_memory().total / 2:
         raise ValueError(
             f"{what} needs {size / 1e9:,.1f} GB, more than half of this machine's memory; {advice}"
         )

@@ -1,13 +1,148 @@
-"""What the reader tells its user: notes, counts and the pieces of error messages."""
+"""What the reader tells its user. Code acts on a message's level and code, never on its words."""
 
+import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import polars as pl
 
+WARNING = "Warning: "  # Marks a warning among the notes, also in a report that was saved.
+COARSE, TICK_RULE = "coarse-stamps", "tick-rule"  # The warnings that a report acts on.
 _LONGEST = 80  # Characters of a value in a message. Some markets' symbols have 78 digits.
+
+
+class ReadWarning(UserWarning):
+    """The file cannot settle something that the figures depend on."""
+
+
+class Way(NamedTuple):
+    """A way out of a fault: an option of `read`, and its value in full."""
+
+    purpose: str
+    option: str
+    value: str
+
+    def __str__(self) -> str:
+        return f"{self.purpose}, give {flag(self.option)} set to '{printable(self.value)}'"
+
+
+class Note(str):
+    """A sentence. A report shows cautions and warnings first, and only a warning is raised."""
+
+    level: Literal["note", "caution", "warning"] = "note"
+    code: str = ""
+
+
+class Refusal(ValueError):
+    """A fault with no safe cure. `ways` has the options that get past it, the best first."""
+
+    def __init__(self, cause: str, *ways: Way, code: str = "") -> None:
+        super().__init__("; ".join(map(str, [cause, *ways])))
+        self.ways, self.code = ways, code
+
+
+class BadCell(Refusal):
+    """A value that cannot be read. Whoever knows the file turns its index into a line."""
+
+    role, index = "", 0
+
+
+def reject(bad: pl.Series, cells: pl.Series, cause: str, *ways: Way) -> None:
+    """Refuse the first bad cell, if there is one. Its value takes the place of ``{}``."""
+    if bad.any():
+        index = bad.arg_true()[0]
+        error = BadCell(cause.replace("{}", show(cells[index]), 1), *ways, code="cell")
+        error.role, error.index = cells.name, index
+        raise error
+
+
+@dataclass
+class Log:
+    """How the input was understood, gathered over all its files."""
+
+    pairs: Mapping[str, str] = field(default_factory=dict)  # the user's options that are lists
+    trusted: Collection[str] = ()  # the codes of the checks that the user overrules
+    notes: dict[str, Note] = field(default_factory=dict)
+    # Fills left out, by reason. The reasons are keys of the JSON, so their wording is fixed.
+    dropped: Counter[str] = field(default_factory=Counter)
+    tallies: Counter[str] = field(default_factory=Counter)  # other counts, by what they count
+
+    def way(self, purpose: str, option: str, value: str) -> Way:
+        """A way out that keeps the user's own pairs, so that it can be copied as it stands."""
+        return Way(purpose, option, ",".join(filter(None, [self.pairs.get(option), value])))
+
+    def note(self, sentence: str, code: str = "") -> Note:
+        note = self.notes.setdefault(sentence, Note(sentence))
+        note.code = code
+        return note
+
+    def caution(self, sentence: str, code: str) -> Note:
+        """Something that the user chose or must know, and that bears on the figures."""
+        note = self.note(sentence, code)
+        note.level = "caution"
+        return note
+
+    def warn(self, sentence: str, code: str) -> None:
+        """Something that the file cannot settle. The report gives a range, or no figure."""
+        if code in self.trusted:
+            self.caution(sentence, code)
+        else:
+            self.note(WARNING + sentence[0].lower() + sentence[1:], code).level = "warning"
+
+    def refuse(self, code: str, cause: str, *ways: Way) -> None:
+        """Raise, unless the user has overruled this check."""
+        if code not in self.trusted:
+            raise Refusal(cause, *ways, self.way("to read it anyway", "trust", code), code=code)
+        self.caution(f"Read as asked, although {cause}.", code)
+
+    def has(self, code: str) -> bool:
+        return any(note.code == code for note in self.notes.values())
+
+    def drop(self, table: pl.DataFrame, where: pl.Series, reason: str) -> pl.DataFrame:
+        """Leave out fills, and count them."""
+        self.dropped[reason] += int(where.sum())
+        return table.filter(~where) if where.any() else table
+
+    def skip(self, table: pl.DataFrame, where: pl.Series, what: str) -> pl.DataFrame:
+        """Leave out rows that are not fills, and count them."""
+        self.tallies[f"{what} skipped"] += int(where.sum())
+        return table.filter(~where) if where.any() else table
+
+    def sentences(self) -> tuple[str, ...]:
+        return (
+            *self.notes.values(),
+            *(f"{what}: {n:,}." for what, n in self.tallies.items() if n),
+            *(f"Dropped {count(n, 'fill')}: {why}." for why, n in self.dropped.items() if n),
+        )
+
+
+def serious(notes: Iterable[str], levels: Collection[str] = ("caution", "warning")) -> list[Note]:
+    """The notes of these levels."""
+    return [note for note in notes if isinstance(note, Note) and note.level in levels]
+
+
+def raise_warnings(notes: Iterable[str]) -> None:
+    """Raise a Python warning for each, at the line that called our caller."""
+    for note in serious(notes, ["warning"]):
+        warnings.warn(note.removeprefix(WARNING), ReadWarning, stacklevel=3)
+
+
+@contextmanager
+def blame(name: str) -> Iterator[None]:
+    """Start an error's message with the name of its source."""
+    try:
+        yield
+    except UnicodeError as error:
+        cause = f"the text is damaged or in another encoding; see {flag('encoding')}"
+        raise Refusal(f"{name}: {cause}") from error
+    except ValueError as error:
+        error.args = (f"{name}: {error}",)
+        raise
+    except pl.exceptions.PolarsError as error:
+        raise Refusal(f"{name}: a column cannot be read ({first_line(error)})") from error
 
 
 def flag(option: str) -> str:
@@ -18,6 +153,10 @@ def flag(option: str) -> str:
 def printable(text: object) -> str:
     """Escape control characters, so that foreign text cannot break a line or steer a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def first_line(error: Exception) -> str:
+    return printable(str(error).partition("\n")[0])
 
 
 def show(value: object) -> str:
@@ -36,75 +175,3 @@ def show_all(values: Iterable[object], most: int = 8) -> str:
 def count(number: int, noun: str) -> str:
     """A number with its noun, such as "1 row" or "2,000 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-class BadCell(ValueError):
-    """A value that cannot be read, which takes the place of ``{}`` in the message.
-
-    The caller turns its index into a line number.
-    """
-
-    def __init__(self, cells: pl.Series, index: int, message: str) -> None:
-        super().__init__(message.replace("{}", show(cells[index]), 1))
-        self.role, self.index = cells.name, index
-
-
-def reject(bad: pl.Series, cells: pl.Series, message: str) -> None:
-    """Raise for the first bad cell, if there is one."""
-    if bad.any():
-        raise BadCell(cells, bad.arg_true()[0], message)
-
-
-@dataclass
-class Log:
-    """How the input was understood, gathered over all its files."""
-
-    notes: list[str] = field(default_factory=list)
-    # Fills left out, by reason. The reasons are keys of the JSON, so their wording is fixed.
-    dropped: Counter[str] = field(default_factory=Counter)
-    tallies: Counter[str] = field(default_factory=Counter)  # other counts, by what they count
-    given: Mapping[str, str] = field(default_factory=dict)  # the user's options that take pairs
-    by_symbol: dict[str, list[str]] = field(default_factory=dict)  # notes for one row of a survey
-
-    def advice(self, option: str, value: object) -> str:
-        """An option with its value in full, the user's own pairs too, to be copied as it stands."""
-        full = f"{self.given[option]},{value}" if self.given.get(option) else value
-        return f"{flag(option)} set to '{printable(full)}'"
-
-    def note(self, sentence: str, symbol: str | None = None) -> None:
-        notes = self.by_symbol.setdefault(symbol, []) if symbol else self.notes
-        if sentence not in notes:
-            notes.append(sentence)
-
-    def drop(self, table: pl.DataFrame, where: pl.Series, reason: str) -> pl.DataFrame:
-        """Leave out fills, and count them."""
-        self.dropped[reason] += int(where.sum())
-        return table.filter(~where) if where.any() else table
-
-    def skip(self, table: pl.DataFrame, where: pl.Series, what: str) -> pl.DataFrame:
-        """Leave out rows that are not fills, and count them."""
-        self.tallies[f"{what} skipped"] += int(where.sum())
-        return table.filter(~where) if where.any() else table
-
-    def sentences(self) -> list[str]:
-        return [
-            *self.notes,
-            *(f"{what}: {n:,}." for what, n in self.tallies.items() if n),
-            *(f"Dropped {count(n, 'fill')}: {why}." for why, n in self.dropped.items() if n),
-        ]
-
-
-@contextmanager
-def blame(name: str) -> Iterator[None]:
-    """Start an error's message with the name of its source."""
-    try:
-        yield
-    except UnicodeError as error:
-        raise ValueError(
-            f"{name}: the text is damaged or in another encoding; see {flag('encoding')}"
-        ) from error
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from error.__cause__
-    except pl.exceptions.PolarsError as error:
-        cause = printable(str(error).partition("\n")[0])
-        raise ValueError(f"{name}: a column cannot be read ({cause})") from error

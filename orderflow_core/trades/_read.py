@@ -1,24 +1,23 @@
 """Files or frames in, signed market orders out."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import closing
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
-from ._messages import Log, blame, flag, show
+import polars as pl
+
+from ._messages import Log, Refusal, blame, flag, raise_warnings
 from ._options import Options
-from .files.sheets import Clues
-from .files.sources import Source, sheets
-from .layouts.fills import Part, parse
-from .layouts.names import header_score
-from .layouts.sides import is_side
-from .layouts.vendors import shape
-from .orders.content import checked
-from .orders.inferring import quoted, signed
-from .orders.joining import join
-from .orders.merging import check_merging, merge_close, nanoseconds, to_orders
-from .orders.result import Trades, finish, has_our_columns
-from .orders.sorting import tidy
+from .checks.content import checked
+from .files.sources import Source
+from .layouts.cells import Part, trade_cells
+from .layouts.fills import is_ours
+from .orders.joining import joined
+from .orders.merging import merge_close, to_orders
+from .orders.result import Trades, finish
+from .quotes.best import without_quote_rows
+from .quotes.reading import quote_cells, quoted
+from .quotes.rules import inferred
 
 
 def read(
@@ -33,44 +32,36 @@ def read(
     symbol: str | None = None,
     infer: str | None = None,
     quotes: Source | None = None,
+    quotes_where: str | Mapping[str, object] | None = None,
     quote_delay: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
     time_unit: str | None = None,
+    trust: str | None = None,
 ) -> Trades:
     """Read fills, merge them into market orders, and give each the sign of its aggressor.
 
-    The format is recognised from the content: a vendor's layout, any table whose header names a
-    side, or bare signs. Files may be delimited text, Parquet, Arrow, JSON or a workbook, plain or
-    compressed, up to 16 GB in all after decompression. The columns that are not used are checked
-    for signs that the rows are not one instrument's trades. Each option overrides a guess.
+    The format is recognised from the content, and each option overrides a guess. A fault is cured
+    if that is safe, and otherwise refused. What the file cannot settle raises a `ReadWarning`.
+    The manual's page on trade files has the formats, the checks and more on each option.
 
     Parameters
     ----------
     source : path, list of paths, or pandas or Polars frame
-        The trades of one instrument.
+        The trades of one instrument: text, Parquet, Arrow, JSON or a workbook, perhaps compressed.
     merge : bool
         Make one market order of consecutive fills that share a side, a trader, a venue, and an
         order number or else a stamp.
     merge_within : str, optional
-        A gap in s, ms, us or ns, such as ``"100us"``. Also join each market order to the one
-        before it, if it follows within the gap and has the same sign, trader and venue. This is
-        for markets that give each fill a stamp of its own. It joins neighbours in the whole
-        stream, whereas that of `compare` joins a trader's own successive trades.
-    format : {"table", "signs", "binance-aggtrades", "binance-trades", "lobster"}, optional
-        The layout of the columns.
+        Also join neighbouring market orders of one sign within this gap, such as ``"100us"``.
+    format : {"table", "signs", "binance-aggtrades", "binance-trades", "lobster", "b3"}, optional
     columns : str or mapping, optional
-        Columns by name or by number from 1, such as ``"side=Dir,time=2"``. The roles are side,
-        time, date, size, price, symbol, trader, counterparty, venue, bid, ask,
-        order (the aggressor's order
-        number) and id (the fill's). ``"order=Buy|Sell"`` names one column for each side, and so
-        may trader. ``"venue="`` leaves a role empty, and ``"ignore=A|B"`` spares columns the
-        checks.
-    where : str or mapping, optional
-        The rows to keep, such as ``"Type=Trade|Fill,Flag!=X"``, or as a mapping
-        ``{"Type": ["Trade", "Fill"], "Flag!": "X"}``.
+        Columns by name or by number from 1, such as ``"side=Dir,time=2"``. ``"order=Buy|Sell"``
+        names one for each side, and so may ``trader``. ``"venue="`` leaves a role empty.
+    where, quotes_where : str or mapping, optional
+        The rows to keep, of the trades and of `quotes`, such as ``"Type=Trade|Fill,Flag!=X"``.
     buy : str, optional
         The value in the side column that means that the aggressor bought.
     symbol : str, optional
@@ -78,34 +69,21 @@ def read(
     infer : {"lee-ready", "tick"}, optional
         Infer the signs from prices, and ignore any side column.
     quotes : path, list of paths, or frame, optional
-        Times, bids and asks for ``"lee-ready"``, unless the trades come with their own. If they
-        are from several venues, the best that stand are used.
+        Times, bids and asks for ``"lee-ready"``, unless the trades come with their own.
     quote_delay : str, optional
-        A time in s, ms, us or ns that is added to the times in `quotes`, such as ``"1ms"``. It is
-        negative if the quotes are stamped too late.
-    encoding : str, optional
-        The encoding of text, such as ``"cp1251"``.
-    separator : str, optional
-        The character between fields, or ``"tab"``.
-    decimal : {".", ","}, optional
-        The decimal mark.
+        A time to add to those in `quotes`, such as ``"1ms"`` or ``"-5s"``.
+    encoding, separator, decimal : str, optional
+        How the text is written, such as ``"cp1251"``, ``"tab"`` and ``","``.
     date_order : {"dmy", "mdy", "ymd"}, optional
-        How to read a date such as 01/02/2024.
     time_unit : {"s", "ms", "us", "ns"}, optional
-        The unit of times that are numbers.
-
-    Returns
-    -------
-    Trades
-        The market orders in time order, with counts and notes on how the input was understood.
+    trust : str, optional
+        The checks to overrule, by the names that their messages give, such as ``"snapshots"``.
 
     Raises
     ------
     ValueError
         If the input is not trades, is ambiguous, or has a row that cannot be read. The message
         names the line, or the option that settles the matter.
-    OSError
-        If a file cannot be opened.
 
     Examples
     --------
@@ -119,93 +97,82 @@ def read(
     >>> t.trades, t.signs.tolist(), t.table["size"].to_list()
     (3, [1, -1], [150.0, 70.0])
     """
-    reading = Reading(**locals())
-    return reading.trades(reading.parts(), reading.log)
+    options = Options(
+        merge=merge,
+        merge_within=merge_within,
+        format=format,
+        columns=columns,
+        where=where,
+        buy=buy,
+        symbol=symbol,
+        infer=infer,
+        quotes=quotes,
+        quotes_where=quotes_where,
+        quote_delay=quote_delay,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        date_order=date_order,
+        time_unit=time_unit,
+        trust=trust,
+    )
+    trades = read_with(source, options)
+    raise_warnings(trades.notes)
+    return trades
 
 
-class Reading:
-    """The arguments of `read`, and its two halves: parsing the files, and all that follows."""
+def read_with(source: Source, options: Options) -> Trades:
+    log = options.new_log()
+    cells, quotes = trade_cells(source, options, log), quote_cells(options, log)
+    with closing(cells), closing(quotes):  # This deletes unpacked files, also after an error.
+        return market_orders(cells, quotes, options, log)
 
-    def __init__(
-        self,
-        source: Source,
-        merge: bool,
-        merge_within: str | None,
-        quotes: Source | None,
-        quote_delay: str | None,
-        **given: Any,
-    ) -> None:
-        if not isinstance(merge, bool):
-            raise TypeError(f"merge must be True or False, not {merge!r}")
-        check_merging(merge, merge_within)
-        options = Options.of(**given, alone=quotes is None)
-        if quotes is not None and options.infer != "lee-ready":
-            raise ValueError(
-                f"{flag('quotes')} is used only with {flag('infer')} set to 'lee-ready'"
+
+def market_orders(
+    cells: Iterable[Part], quotes: Iterable[Part], options: Options, log: Log
+) -> Trades:
+    """One instrument's market orders, from the cells of its trades and of any quotes."""
+    part = signed_fills(cells, quotes, options, log)
+    fills = part.table.with_columns(pl.col("^(trader|counterparty|venue)$").cast(pl.String))
+    with blame(part.name):
+        if options.merge and is_ours(part.layout) and "order" not in fills:
+            way = log.way("if they are fills", "columns", "side=sign")
+            log.caution(
+                f"The rows are those of an earlier read, and are not merged; {way}.", "ours"
             )
-        if quote_delay is not None and quotes is None:
-            raise ValueError(f"{flag('quote_delay')} is used only with {flag('quotes')}")
-        self.delay = 0 if quote_delay is None else nanoseconds(quote_delay, "quote_delay", "[-+]?")
-        if options.buy is not None and options.infer is not None:
-            raise ValueError(f"give {flag('buy')} or {flag('infer')}, not both")
-        self.source, self.quotes, self.merge, self.merge_within = (
-            source,
-            quotes,
-            merge,
-            merge_within,
+            orders = merge_close(fills, options.merge_within, log)
+        else:
+            orders = to_orders(fills, options.merge, options.merge_within, log)
+    return finish(fills, orders, part.name, part.layout.vendor.name, log)
+
+
+def signed_fills(cells: Iterable[Part], quotes: Iterable[Part], options: Options, log: Log) -> Part:
+    """The checked fills in time order, each with the sign and the parties of its aggressor."""
+    part = joined(cells, options.symbol, log)
+    reason = "no earlier price to infer a side from" if options.infer else "side unknown"
+    with blame(part.name):
+        fills = without_quote_rows(part.table, log)
+        if "size" in fills:
+            fills = log.drop(fills, fills["size"].eq_missing(0), "size of zero")
+        if fills.is_empty():
+            raise Refusal("no row is a trade", code="empty")
+        fills = checked(replace(part, table=fills), log)
+    if options.quotes is not None:
+        fills = quoted(
+            fills, quotes, options.symbol or next(iter(part.symbols), None), options, log
         )
-        self.options, self.log = options, Log(given=options.as_text())
-
-    def parts(self) -> list[Part]:
-        own = self.options if self.quotes is None else self.options.beside_quotes()
-        return _parsed(self.source, own, self.log)
-
-    def quote_parts(self, symbols: list[str], log: Log) -> list[Part]:
-        assert self.quotes is not None
-        return _parsed(self.quotes, self.options.for_quotes(symbols), log)
-
-    def trades(self, parts: list[Part], log: Log, quotes: list[Part] | None = None) -> Trades:
-        """One instrument's market orders. Its `quotes` are parsed here, unless they are given."""
-        whole = _joined(parts, self.options, log)
-        with blame(whole.name):
-            whole = replace(whole, table=checked(whole, log))
-        fills, explained = whole.table, False
-        if self.quotes is not None:
-            aside = Log(given=log.given)  # What is dropped from the quotes is not a fill.
-            quotes = self.quote_parts(whole.symbols, aside) if quotes is None else quotes
-            standing = _joined(quotes, self.options.for_quotes(whole.symbols), aside)
-            log.notes += [note for note in aside.notes if note not in log.notes]
-            log.tallies["Quotes of other symbols skipped"] += aside.dropped["another symbol"]
-            venue = self.options.columns.get("venue")
-            if venue and "venue" not in fills and "venue" not in standing.table:
-                raise ValueError(f"neither the trades nor the quotes have a column {show(venue)}")
-            fills, explained = quoted(whole, standing, self.delay, log)
-        with blame(whole.name):
-            fills = signed(fills, self.options.infer, explained, log)
-            orders = to_orders(fills, self.merge, log, self.quotes is not None)
-            if whole.ours and orders.height < fills.height:
-                log.note(
-                    "Warning: this looks like the table of an earlier read, whose rows are market "
-                    f"orders already. Merging again left {orders.height:,} of {fills.height:,}. "
-                    "Pass it straight to analyze, use Trades.filter, or give merge=False "
-                    "(--no-merge)."
-                )
-            orders = merge_close(orders, self.merge_within, log)
-        return finish(fills, orders, whole.name, whole.format, log)
-
-
-def _parsed(source: Source, options: Options, log: Log) -> list[Part]:
-    clues, parts = Clues(partial(header_score, options=options), shape, is_side), []
-    for name, sheet, alone in sheets(source, clues, options, log):
-        with blame(name):
-            part = parse(name, sheet, replace(options, alone=options.alone and alone), log)
-        parts.append(replace(part, ours=has_our_columns(sheet.names)))
-    return parts
-
-
-def _joined(parts: list[Part], options: Options, log: Log) -> Part:
-    """All of a source as one table in time order."""
-    for i, part in enumerate(parts):  # In place, so that the untidy tables can be freed.
-        with blame(part.name):
-            parts[i] = replace(part, table=tidy(part, log)) if part.table.height else part
-    return join(parts, options, log)
+    with blame(part.name):
+        if options.infer:
+            fills = inferred(fills, options.infer, log)
+        fills = log.drop(fills, fills["sign"].is_null(), reason)
+        if fills.is_empty():
+            remedy = "" if options.infer else f"; signs can be inferred with {flag('infer')}"
+            raise Refusal(f"no fill is left ({reason}){remedy}", code="empty")
+    bought = pl.col("sign") > 0  # Of two columns, the first is the buyer's.
+    if "trader2" in fills:
+        fills = fills.with_columns(counterparty=pl.when(bought).then("trader2").otherwise("trader"))
+    for role in (role for role in ("order", "trader") if f"{role}2" in fills):
+        fills = fills.with_columns(pl.when(bought).then(role).otherwise(f"{role}2"))
+    if "untimed" in fills:
+        fills = fills.with_columns(pl.when(~pl.col("untimed").fill_null(False)).then("time"))
+    return replace(part, table=fills)

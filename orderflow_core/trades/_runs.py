@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._util.checks import Floats, Ints
 from .._util.jit import kernel
-from .orders.given import as_trades, numbered
+from ._given import as_trades, numbered
 from .orders.result import Trades
 
 

@@ -1,8 +1,9 @@
-import re
+import warnings
 
 import pytest
 
-from orderflow_core.trades import read
+from orderflow_core.trades import ReadWarning, read
+from orderflow_core.trades._messages import Refusal, serious
 
 
 @pytest.fixture
@@ -14,36 +15,33 @@ def file(tmp_path):
     return write
 
 
-def _advised(message, options, choice=0):
-    """The options with one of the message's pieces of advice copied in, or None if it has none."""
-    found = re.findall(r"(\w+)= \(--[\w-]+\) set to '([^']*)'", message)
-    if not found:
-        return None
-    name, value = found[choice]
-    return options | {name: value}
-
-
 def _follow(source, **options):
-    """Read as a user would who takes the first advice in each refusal or warning."""
+    """Read as a user would who takes the first way out of each refusal."""
     for _ in range(8):
         try:
-            t = read(source, **options)
-        except ValueError as error:
-            if (options := _advised(str(error), options)) is None:
+            return read(source, **options)
+        except Refusal as refusal:
+            if not refusal.ways or refusal.ways[0].option == "trust":
                 raise
-        else:
-            if (
-                options := _advised(
-                    " ".join(n for n in t.notes if n.startswith("Warning")), options
-                )
-            ) is None:
-                return t
+            options[refusal.ways[0].option] = refusal.ways[0].value
     pytest.fail(f"the advice goes round in circles: {options}")
 
 
+def _outcome(source, **options):
+    """The code of the refusal or of the warning, or else "read"."""
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            t = read(source, **options)
+    except Refusal as refusal:
+        return refusal.code
+    codes = [note.code for note in serious(t.notes, ["warning"])]
+    assert [warning.category for warning in caught] == [ReadWarning] * len(codes)
+    return " ".join(codes) or "read"
+
+
 @pytest.fixture(scope="session")
-def advised():
-    return _advised
+def outcome():
+    return _outcome
 
 
 @pytest.fixture(scope="session")

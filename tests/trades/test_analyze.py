@@ -330,7 +330,12 @@ def test_text_from_the_file_stays_text(tmp_path):
 def test_bare_signs_give_the_figures_of_a_table(kind):
     signs = of.FixedNModel(of.Pareto(1.5), 5).simulate(5000, rng=0).signs
     bare, read = trades.analyze(kind(signs.tolist())).to_dict(), analyze(sign=signs).to_dict()
-    assert {key for key in read if bare[key] != read[key]} <= {"source", "format", "notes"}
+    assert {key for key in read if bare[key] != read[key]} <= {
+        "source",
+        "format",
+        "notes",
+        "cautions",
+    }
 
 
 @pytest.mark.parametrize(

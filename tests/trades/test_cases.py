@@ -1,7 +1,6 @@
 """Each small file in cases/ is read, or refused, as its case says. See the README there."""
 
 import json
-import re
 from datetime import timedelta
 from pathlib import Path
 
@@ -17,10 +16,10 @@ EXPECTED = {
     for path in LISTS
     for name, case in json.loads(path.read_text(encoding="utf-8")).items()
 }
-SETTING = {"about", "beside", "options", "refusal_without_options", "refusal"}
+SETTING = {"about", "beside", "options", "refusal_without_options", "refusal", "advice"}
 RESULTS = {
     *("signs", "orders", "order_count", "order_sizes", "prices"),
-    *("dropped", "span_seconds", "last_time", "warning"),
+    *("dropped", "span_seconds", "last_time"),
 }
 
 
@@ -35,7 +34,8 @@ def arguments(name):
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_case(advised, follow, name):
+@pytest.mark.filterwarnings("ignore::orderflow_core.trades.ReadWarning")
+def test_case(follow, outcome, name):
     case = EXPECTED[name]
     known = SETTING | ({"signs_one_of"} if "signs_one_of" in case else RESULTS)
     assert not case.keys() - known, "these keys would not be checked"
@@ -43,14 +43,16 @@ def test_case(advised, follow, name):
     files, options = arguments(name)
 
     if "refusal_without_options" in case:
-        with pytest.raises(ValueError, match=case["refusal_without_options"]):
-            read(files)
+        assert outcome(files) == case["refusal_without_options"]
     if "refusal" in case:
-        with pytest.raises(ValueError, match=case["refusal"]) as refusal:
+        with pytest.raises(ValueError) as refusal:
             read(files, **options)
+        way = next(iter(refusal.value.ways), None)
+        assert refusal.value.code == case["refusal"]
+        assert "advice" not in case or way.value == case["advice"]
         if case.keys() <= SETTING:
             return
-        options = advised(str(refusal.value), options)
+        options[way.option] = way.value
 
     if "signs_one_of" in case:
         assert follow(files, merge=False, **options).signs.tolist() in case["signs_one_of"]
@@ -58,6 +60,9 @@ def test_case(advised, follow, name):
         orders = read(files, **options)
         fills = read(files, **options | {"merge": False, "merge_within": None})
         check_results(case, fills, orders)
+        assert outcome(files, **options) == (
+            "tick-rule" if options.get("infer") == "tick" else "read"
+        )
 
 
 def check_results(case, fills, orders):
@@ -78,13 +83,6 @@ def check_results(case, fills, orders):
             assert times[-1] - times[0] == timedelta(seconds=case["span_seconds"])
     if "last_time" in case:
         assert fills.table["time"].dt.to_string("%F %T%.9f")[-1] == case["last_time"]
-
-    warnings = [n for n in orders.notes if n.startswith("Warning") and "inferred by" not in n]
-    if "warning" in case:
-        assert len(warnings) == 1
-        assert re.search(case["warning"], warnings[0])
-    else:
-        assert warnings == []
 
 
 def test_every_file_is_used_by_a_case():

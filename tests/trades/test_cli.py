@@ -53,6 +53,15 @@ def test_a_repeated_where_adds_up(capsys, tmp_path):
     assert (json.loads(out)["buys"], json.loads(out)["sells"]) == (2, 1)
 
 
+def test_a_warning_is_one_line_on_standard_error(capsys):
+    status, _, err = run(capsys, "analyze", CASES / "vendors/taq-nyse.txt", "--infer", "tick")
+    assert (status, err.count("\n"), err.startswith("orderflow: warning: ")) == (0, 1, True)
+
+
+def test_a_pattern_that_the_shell_left_is_expanded(capsys, days):
+    assert json.loads(run(capsys, "analyze", days[0].with_name("*.csv"), "--json")[1])["buys"] == 2
+
+
 def test_every_option_of_read_has_a_flag(capsys):
     usage = run(capsys, "analyze", "--help")[1]
     for name in set(inspect.signature(trades.read).parameters) - {"source", "merge"}:

@@ -11,7 +11,6 @@ import polars as pl
 import pytest
 
 from orderflow_core.trades import read
-from orderflow_core.trades.files import encodings
 from orderflow_core.trades.layouts.vendor import Vendor
 from orderflow_core.trades.layouts.vendors import VENDORS
 
@@ -22,6 +21,7 @@ ROWS = [{"time": 1, "side": "B"}, {"time": 2, "side": "B"}, {"time": 3, "side": 
     "text",
     [
         "\n".join(map(json.dumps, ROWS)),
+        "\r".join(map(json.dumps, ROWS)),
         "\ufeff" + json.dumps(ROWS, indent=1),
         json.dumps({"error": [], "result": {"trades": ROWS, "last": 3}}),
         json.dumps([[i, 9.5, 1, 9.5, 1709251200000 + i, i == 2] for i in range(3)]),
@@ -85,12 +85,10 @@ def test_nor_of_one_in_pandas(kind):
     ]
 
 
-@pytest.mark.parametrize("block", [1, 5, 64])
-@pytest.mark.parametrize("end", [b"", b"\n"])
-def test_a_legacy_byte_far_into_the_file(file, monkeypatch, block, end):
-    monkeypatch.setattr(encodings, "_BLOCK", block)
-    t = read(file(b"side,trader\n" + "B,Zoë\n".encode() * 99 + b"S,Zo\xeb" + end))
-    assert (t.trades, t.table["trader"].unique().to_list()) == (100, ["Zoë"])
+@pytest.mark.parametrize("name", ["Peña", "Zoë", "Åberg"])
+def test_a_legacy_name_far_into_the_file(file, name):
+    text = "side,trader\n" + "B,Smith\n" * 20_000 + f"S,{name}\n" * 9
+    assert read(file(text.encode("cp1252"))).table["trader"][-1] == name
 
 
 @pytest.mark.parametrize(
@@ -110,9 +108,26 @@ def test_where(file, where, sizes):
         assert read(source, where=where).table["size"].to_list() == sizes
 
 
-def test_where_warns_of_a_value_that_never_occurs(file):
+def test_where_notes_a_value_that_never_occurs(file):
     t = read(file("side,board\nB,main\nS,odd\n"), where="board!=od")
-    assert any("Warning" in note and "never 'od'" in note for note in t.notes)
+    assert any("never 'od'" in note for note in t.notes)
+
+
+def test_pythons_nan_in_json_is_a_missing_value_and_text_stays_text(file):
+    rows = [{"side": "B", "price": float("nan"), "trader": "NaN"}, {"side": "S", "price": 2.5}]
+    for text in (json.dumps(rows), "\n".join(map(json.dumps, rows))):
+        assert read(file(text)).table.rows() == [(1, None, "NaN"), (-1, 2.5, None)]
+
+
+def test_a_misleading_suffix_does_not_matter(file):
+    assert read(file("side\nB\nS\n", "trades.csv.gz")).signs.tolist() == [1, -1]
+
+
+def test_wallets_are_traders(file):
+    assert read(file("wallet,time,side\nw1,5,B\nw2,5,B\n")).table["trader"].to_list() == [
+        "w1",
+        "w2",
+    ]
 
 
 def test_merging_by_the_order_number_of_each_side(file):
@@ -207,19 +222,23 @@ def test_a_vendor_is_one_entry(file):
         ("kraken/*", {}),
         ("lobster/*message*", {}),
         ("bitflyer/*0121*", {"columns": "time=exec_date"}),
-        ("b3/*0620.zip", {"symbol": "PETRG10"}),
-        ("china/SHtrans.zip", {"symbol": "中国软件", "buy": "1", "columns": "time=MDTime"}),
+        ("b3/*201606*", {"symbol": "VALEM84"}),
+        (
+            "china/SHtrans.zip",
+            {
+                "symbol": "中国软件",
+                "buy": "1",
+                "columns": "time=MDTime,order=TradeBuyNo|TradeSellNo",
+            },
+        ),
     ],
 )
-def test_no_check_fires_on_clean_real_files(pattern, options):
-    t = read(sorted(Path(os.environ["ORDERFLOW_DATA"]).glob(pattern)), **options)
-    assert [note for note in t.notes if note.startswith("Warning")] == []
+def test_no_check_fires_on_clean_real_files(outcome, pattern, options):
+    assert outcome(sorted(Path(os.environ["ORDERFLOW_DATA"]).glob(pattern)), **options) == "read"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
-@pytest.mark.parametrize("padding", range(3))
-def test_json_on_one_long_line_in_any_encoding(tmp_path, monkeypatch, encoding, padding):
-    monkeypatch.setattr(encodings, "_BLOCK", 1000 + padding)  # Some end inside a character.
+def test_json_on_one_long_line_in_any_encoding(tmp_path, encoding):
     name = "€" * 500
     rows = [{"side": side, "trader": name} for side in ["buy", "sell"] * 150]
     path = tmp_path / "trades.json"

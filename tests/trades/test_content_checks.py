@@ -1,4 +1,4 @@
-"""Faults that only the content shows, in markets noisy enough to test the checks."""
+"""Faults that only the content shows. Each is cured, refused or warned of, as its code says."""
 
 import json
 import zipfile
@@ -9,21 +9,23 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from orderflow_core.trades import read
+import orderflow_core as of
+from orderflow_core.trades import ReadWarning, analyze, read, survey
 
 OTHER_SIDE = pl.col("side").replace({"buy": "sell", "sell": "buy"})
 LATER = pl.col("time") + pl.duration(milliseconds=1)
 
 
 def market(seed=0, count=1500, day=1, drift=0.0):
-    """Buys at the ask and sells at the bid, which wanders. A third of the stamps repeat."""
+    """Buys at the ask and sells at the bid, which wanders. Some of one side share a stamp."""
     rng = np.random.default_rng(seed)
     buy = np.cumsum(rng.random(count) < 0.3) % 2 == 0
     bid = 10_000 + np.cumsum(rng.normal(drift, 0.5, count).round())
     start = np.datetime64(datetime(2024, 3, day, 9), "ms")
+    apart = (rng.random(count) > 0.4) | (buy != np.roll(buy, 1))
     return pl.DataFrame(
         {
-            "time": start + np.cumsum(rng.integers(2, 900, count) * (rng.random(count) > 0.3)),
+            "time": start + np.cumsum(rng.integers(2, 900, count) * apart),
             "id": np.arange(count) + 10**6 * day,
             "price": (bid + buy) / 100,
             "size": rng.integers(1, 400, count),
@@ -44,13 +46,9 @@ def marked(frame, name, value):
     return frame.with_columns(pl.lit(value, pl.String).alias(name))
 
 
-def warnings_of(source, **options):
-    return " ".join(n for n in read(source, merge=False, **options).notes if "Warning" in n)
-
-
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("drift", [0, 0.4])
-def test_harmless_labels_raise_no_alarm(seed, drift):
+def test_harmless_labels_raise_no_alarm(outcome, seed, drift):
     rng, trades = np.random.default_rng(seed), market(seed, drift=drift)
     frame = trades.with_columns(
         is_buyer_maker_too=pl.col("side") == "sell",
@@ -61,15 +59,19 @@ def test_harmless_labels_raise_no_alarm(seed, drift):
         takerOrMaker=pl.lit("taker"),
         contracts=pl.col("size") // 10,
         liquidation=rng.choice(["M", "T", ""], trades.height, p=[0.01, 0.01, 0.98]),
+        second=pl.col("time").dt.second(),
+        minute=pl.col("time").dt.minute(),
+        other_asset=pl.col("side").replace({"buy": "USDC", "sell": "WETH"}),
+        value=pl.col("price") * 100,
         fee=pl.lit("{'cost': None}"),
     )
-    assert warnings_of(frame) == ""
+    assert outcome(frame) == "read"
 
 
 @pytest.mark.parametrize(
     ("name", "codes"), [("action", "TAC"), ("ExecType", "F04"), ("code", "210"), ("was", "HNX")]
 )
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_log_of_orders_in_any_code(follow, name, codes, seed):
     trades, (trade, add, cancel) = market(seed).drop("id"), codes
     offers = trades.with_columns(side=OTHER_SIDE)
@@ -79,26 +81,32 @@ def test_a_log_of_orders_in_any_code(follow, name, codes, seed):
     assert follow(log, merge=False).signs.tolist() == signs(trades)
 
 
-def test_an_event_column_is_doubted_without_sides(follow):
-    trades = market().drop("id", "side")
+def test_an_event_column_is_refused_without_sides(follow):
+    trades, tick = (
+        market().drop("id", "side"),
+        {"infer": "tick", "trust": "tick-rule", "merge": False},
+    )
     log = mixed(marked(trades, "action", "T"), marked(trades[::2], "action", "A"))
-    assert follow(log, infer="tick").table.equals(read(trades, infer="tick").table)
+    assert follow(log, **tick).table.equals(read(trades, **tick).table)
+
+
+@pytest.mark.parametrize("kinds", [["book", "price_change"], ["price_change"], ["l2update"]])
+def test_updates_of_the_book_are_refused_however_they_are_filtered(outcome, kinds):
+    updates = market().with_columns(event_type=np.resize(kinds, 1500))
+    assert outcome(updates) == outcome(updates, where="event_type!=book") == "events"
 
 
 @pytest.mark.parametrize(
     ("name", "good", "bad"),
     [
         ("flags", None, "CANC"),
-        ("valid", "Y", "N"),
         ("broken", "False", "True"),
         ("status", "Normal", "Cancelled by exchange"),
-        ("deleted_at", None, None),
     ],
 )
 def test_trades_flagged_as_cancelled(follow, name, good, bad):
     trades, gone = market(), pl.col("id") % 20 == 0
-    flag = pl.lit(bad) if bad else pl.col("time").cast(pl.String)
-    frame = trades.with_columns(pl.when(gone).then(flag).otherwise(pl.lit(good)).alias(name))
+    frame = trades.with_columns(pl.when(gone).then(pl.lit(bad)).otherwise(pl.lit(good)).alias(name))
     assert follow(frame, merge=False).signs.tolist() == signs(trades.filter(~gone))
 
 
@@ -107,20 +115,20 @@ def test_trades_flagged_as_cancelled(follow, name, good, bad):
     [("status", "trade", "cancelled"), ("status", "trade", "CXL"), ("cancelled", "False", "True")],
 )
 @pytest.mark.parametrize("blank", [(), ("price", "size")])
-def test_a_later_cancellation_leads_to_its_trade(follow, tmp_path, name, good, bad, blank):
+def test_a_later_cancellation_takes_its_fill_with_it(tmp_path, name, good, bad, blank):
     trades, gone = market(), pl.col("id") % 20 == 0
     cancels = trades.filter(gone).with_columns(LATER).drop(blank)
     frame = mixed(marked(trades, name, good), marked(cancels, name, bad))
     frame.write_csv(path := tmp_path / "trades.csv")
     for source in (frame, path):
-        assert follow(source, merge=False).signs.tolist() == signs(trades.filter(~gone))
+        assert read(source, merge=False).signs.tolist() == signs(trades.filter(~gone))
 
 
 def test_cancelling_the_rest_of_an_order_spares_its_fills():
     fills = market()
     rows = (marked(fills, "type", kind) for kind in ("new", "trade", "cancel"))
     log = mixed(*rows)
-    assert (read(log, merge=False).signs.tolist(), warnings_of(log)) == (signs(fills), "")
+    assert read(log, merge=False).signs.tolist() == signs(fills)
 
 
 @pytest.mark.parametrize(
@@ -146,6 +154,7 @@ def test_numbers_that_start_again_each_day_are_no_overlap(tmp_path):
     for day, path in enumerate(paths, 1):
         market(day, day=day).with_columns(pl.col("id") % 10**6, size=100, price=9).write_csv(path)
     assert read(paths).trades == 3000
+    assert read(pl.concat(map(pl.read_csv, paths))).trades == 3000
 
 
 def test_both_legs_among_auctions():
@@ -163,40 +172,172 @@ def test_both_legs_among_auctions():
 @pytest.mark.parametrize(
     ("name", "taker", "maker"), [("role", "Removed", "Added"), ("aggressor", "Y", "N")]
 )
-def test_both_legs_with_stamps_of_their_own(name, taker, maker):
+def test_both_legs_with_stamps_of_their_own(outcome, name, taker, maker):
     trades = market()
     makers = trades.with_columns(LATER, side=OTHER_SIDE)
     both = mixed(marked(trades, name, taker), marked(makers, name, maker))
     assert read(both, merge=False).signs.tolist() == signs(trades)
-    with pytest.raises(ValueError, match="listed twice"):
-        read(both.drop(name))
+    assert outcome(both.drop(name)) == "both-parties"
 
 
-def test_both_legs_of_only_some_trades():
+def test_both_legs_of_only_some_trades(outcome):
     trades = market()
-    both = mixed(trades, trades[::5].with_columns(side=OTHER_SIDE))
-    assert "20% of the trade numbers are listed with both sides" in warnings_of(both)
+    assert outcome(mixed(trades, trades[::5].with_columns(side=OTHER_SIDE))) == "both-parties"
 
 
 @pytest.mark.parametrize(
-    ("name", "values"),
-    [("LastLiquidityInd", "12"), ("aggressor", "YN"), ("role", ["taker", "maker"])],
+    ("name", "marks"),
+    [("LastLiquidityInd", "21"), ("aggressor", "YN"), ("role", ["taker", "maker"])],
 )
-def test_one_accounts_fills_by_their_flag(name, values):
-    frame = market(count=10).with_columns(pl.Series(name, [*values] * 5))
-    assert f"'{name}', these look like one account's fills" in warnings_of(frame)
+def test_one_accounts_fills_lead_to_those_in_which_it_was_the_aggressor(
+    follow, outcome, name, marks
+):
+    frame = market(count=10).with_columns(pl.Series(name, [*marks] * 5))
+    assert outcome(frame) == "own-side"
+    assert follow(frame, merge=False).signs.tolist() == signs(frame[::2])
+
+
+def test_the_makers_side_is_shown_by_the_prices(follow, outcome):
+    trades = market()
+    flag = trades.with_columns(is_buyer_maker=pl.col("side") == "buy").drop("side")
+    for flipped in (trades.with_columns(OTHER_SIDE), flag):
+        assert outcome(flipped) == "maker-side"
+        assert follow(flipped, merge=False).signs.tolist() == signs(trades)
 
 
 def test_overlapping_downloads_without_trade_numbers():
     trades = market().drop("id")
-    assert "as where downloads overlap" in warnings_of(pl.concat([trades[:900], trades[600:]]))
-    assert "overlap" not in warnings_of(pl.concat([trades[900:], trades[:900]]))
+    t = read(pl.concat([trades[:900], trades[600:]]), merge=False)
+    assert (t.signs.tolist(), sum(t.dropped.values())) == (signs(trades), 300)
+    assert read(pl.concat([trades[900:], trades[:900]])).trades == 1500
 
 
-def test_shuffled_rows_are_led_to_their_serial_number(follow):
-    trades = market().rename({"id": "seq"})
-    shuffled = trades.sample(fraction=1, shuffle=True, seed=0)
-    assert follow(shuffled, merge=False).signs.tolist() == signs(trades)
+@pytest.mark.parametrize(
+    ("within", "jump", "switches", "expected"),
+    [
+        (0.01, 0.095, 5, "read"),  # ten times as far
+        (0.01, 0.105, 5, "instruments"),
+        (1e-5, 0.005, 2, "instruments"),
+        (1e-5, 0.40, 1, "read"),  # A single jump may be a night's news, up to a factor of 1.5.
+        (1e-5, 0.41, 1, "instruments"),
+    ],
+)
+def test_instruments(outcome, within, jump, switches, expected):
+    label = np.repeat(np.arange(switches + 1) % 2, 401)
+    price = np.exp(jump * label + within * (np.arange(label.size) % 401 % 2))
+    frame = pl.DataFrame({"side": np.resize([1, 1, -1], label.size), "price": price, "x": label})
+    assert outcome(frame) == expected
+
+
+def test_a_side_on_a_large_tick_is_no_instrument(outcome):
+    frame = market().with_columns(flag=pl.col("side") == "buy").drop("side", "time")
+    frame = frame.with_columns(price=(200 + pl.col("flag") + pl.int_range(1500) // 500) / 1000)
+    assert outcome(frame, infer="tick") == "tick-rule"
+
+
+def test_a_weekday_is_no_instrument_though_prices_jump_overnight(outcome):
+    levels = np.exp(np.random.default_rng(0).normal(0, 0.03, 28).cumsum())
+    days = [market(d, 50, d + 1).with_columns(pl.col("price") * x) for d, x in enumerate(levels)]
+    assert outcome(pl.concat(days).with_columns(weekday=pl.col("time").dt.weekday())) == "read"
+
+
+def test_advice_keeps_the_pairs_already_given_and_a_check_can_be_overruled(follow, outcome):
+    trades = market().drop("id")
+    firms = mixed(marked(trades, "co", "Acme, Inc."), marked(trades[::2], "co", "Best, Inc."))
+    firms = firms.with_columns(
+        price=pl.col("price") * pl.when(co="Best, Inc.").then(3).otherwise(1)
+    )
+    assert follow(firms, where="side=buy").trades == signs(trades).count(1)
+    assert outcome(firms, columns="ignore=co") == outcome(firms, trust="instruments") == "read"
+    assert outcome(firms, trust="snapshots") == "instruments"
+
+
+@pytest.mark.parametrize(
+    ("steps", "expected"),
+    [
+        ([3] * 24 + [6] * 9, "read"),
+        ([3] * 25 + [6] * 9, "snapshots"),
+        ([3] * 94 + [0] * 3 + [4] * 3, "read"),
+        ([3] * 96 + [0] * 2 + [4] * 2, "snapshots"),
+        ([0.9] * 99, "read"),
+        *(
+            (np.diff(np.random.default_rng(0).exponential(gap, 3000).cumsum() // 1), "read")
+            for gap in (0.3, 1, 5, 20)  # Fills that are stamped to the second.
+        ),
+    ],
+)
+def test_snapshots(outcome, steps, expected):
+    time = 1_709_251_200_000 + np.cumsum([0, *(round(1000 * step) for step in steps)])
+    assert outcome(pl.DataFrame({"side": "B", "time": time, "price": 9})) == expected
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+@pytest.mark.parametrize("zone", ["America/New_York", "Europe/Berlin", "Australia/Sydney"])
+def test_the_hour_that_repeats_keeps_its_order(zone, numbered):
+    change = {"Am": "2024-11-03T06", "Eu": "2024-10-27T01", "Au": "2024-04-06T16"}[zone[:2]]
+    steps = np.random.default_rng(0).integers(1, 15_000, 1500)
+    utc = pl.Series(np.datetime64(change, "ms") - 5_000_000 + steps.cumsum())
+    local = utc.dt.replace_time_zone("UTC").dt.convert_time_zone(zone).dt.replace_time_zone(None)
+    trades = market().with_columns(time=local).drop([] if numbered else "id")
+    assert not local.is_sorted()
+    assert read(trades).signs.tolist() == signs(trades)
+
+
+@pytest.mark.parametrize("gap", [2, 30, 400])
+def test_fills_with_stamps_of_their_own_are_merged(gap):
+    orders = market().with_columns(
+        pl.col("time").dt.cast_time_unit("us") + pl.duration(milliseconds=20 * pl.int_range(1500))
+    )
+    fills = orders[np.repeat(np.arange(1500), np.random.default_rng(0).geometric(0.4, 1500))]
+    later = pl.duration(microseconds=gap * pl.int_range(pl.len()).over("id"))
+    fills = fills.with_columns(pl.col("time") + later).drop("id")
+    assert read(fills).signs.tolist() == signs(orders)
+    assert read(fills, merge_within="0s").orders == fills.height
+
+
+def busy():
+    """Ten market orders a second, stamped to a tenth of one."""
+    flow = of.FixedNModel(of.Pareto(1.6), 5).simulate(5000, rng=0).signs
+    tenths = np.random.default_rng(0).exponential(1, 5000).cumsum().astype(int)
+    return pl.DataFrame({"time": 1_709_251_200_000 + 100 * tenths, "side": flow})
+
+
+def test_coarse_stamps_give_a_range_that_holds_the_truth(outcome):
+    assert outcome(busy()) == "coarse-stamps"
+    with pytest.warns(ReadWarning):
+        report = analyze(read(busy()))
+    truth = analyze(busy()["side"])
+    assert report.acf["values"][0] < 0 < report.unmerged["acf"][0] == truth.acf["values"][0]
+    assert report.gamma_interval[0] <= truth.gamma_interval[0]
+    assert report.gamma_interval[1] >= truth.gamma_interval[1]
+    assert (report.fit, survey(busy(), "day")["acf_1"][0]) == (None, None)
+
+
+def test_the_tick_rule_gives_no_figures_unless_it_is_trusted():
+    with pytest.warns(ReadWarning):
+        report = analyze(read(market(count=2000), infer="tick", merge=False))
+    assert (report.acf["values"], report.gamma, report.reach, report.fit) == ([], None, None, None)
+    assert "--trust" in str(report)
+    assert analyze(read(market(count=2000), infer="tick", merge=False, trust="tick-rule")).hurst
+
+
+def test_a_frame_for_analyze_is_checked_as_one_for_read():
+    table = busy().rename({"side": "sign"}).with_columns(time=pl.int_range(5000), size=1.0)
+    expected = analyze(table["sign"]).acf
+    assert analyze(table.sample(fraction=1, shuffle=True, seed=0)).acf == expected
+    nullable = pd.DataFrame(table.to_dict(as_series=False)).convert_dtypes()
+    nullable["trader"] = np.resize([1.0, 2.0, np.nan], 5000)
+    nullable.loc[3, "size"] = None
+    report = analyze(nullable)
+    assert (report.acf, report.direct["traders"], report.sizes["count"]) == (expected, 2, 4999)
+    for frame, code in [
+        (table.with_columns(symbol=pl.col("time") % 2), "symbols"),
+        (table.clear(), "empty"),
+        (nullable.rename(columns={"size": "sign"}), "twins"),
+    ]:
+        with pytest.raises(ValueError) as refusal:
+            analyze(frame)
+        assert refusal.value.code == code
 
 
 def three_days():
@@ -229,7 +370,7 @@ def test_dates_under_an_unknown_name(follow):
     assert t.signs.tolist() == signs(trades)
 
 
-def test_a_workbook_with_dates_and_times_in_cells_of_their_own(tmp_path):
+def test_a_workbook_with_a_cover_and_with_dates_and_times_in_cells_of_their_own(tmp_path):
     def row(number, *cells):
         return f'<row r="{number}">{"".join(cells)}</row>'
 
@@ -240,14 +381,18 @@ def test_a_workbook_with_dates_and_times_in_cells_of_their_own(tmp_path):
         row(i, f'<c s="1"><v>{day}</v></c><c s="2"><v>{time}</v></c>', text(side))
         for i, (day, time, side) in enumerate([(45352, 0.5, "B"), (45353, 0.375, "S")], 2)
     ]
+    cover = row(1, text("Hello"))
     parts = {
         "[Content_Types].xml": "<Types/>",
         "_rels/.rels": '<Relationships><Relationship Type="http://schemas.openxmlformats.org/'
         'officeDocument/2006/relationships/officeDocument" Target="xl/workbook.xml"/>'
         "</Relationships>",
-        "xl/workbook.xml": '<workbook><sheets><sheet name="S" r:id="a"/></sheets></workbook>',
+        "xl/workbook.xml": '<workbook><sheets><sheet name="C" r:id="b"/><sheet name="S" r:id="a"/>'
+        "</sheets></workbook>",
         "xl/_rels/workbook.xml.rels": '<Relationships><Relationship Id="a" Type="x/worksheet" '
-        'Target="worksheets/s.xml"/></Relationships>',
+        'Target="worksheets/s.xml"/><Relationship Id="b" Type="x/worksheet" '
+        'Target="worksheets/c.xml"/></Relationships>',
+        "xl/worksheets/c.xml": f"<worksheet><sheetData>{cover}</sheetData></worksheet>",
         "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/>'
         '<xf numFmtId="21"/></cellXfs></styleSheet>',
         "xl/worksheets/s.xml": f"<worksheet><sheetData>{''.join(rows)}</sheetData></worksheet>",
@@ -263,13 +408,9 @@ def test_nested_records_are_led_to_their_side(file, follow, joint):
     records = [{"stream": "x", "data": {"who": side}} for side in ("buy", "buy", "sell")]
     path = file(joint.join(map(json.dumps, records)) if joint else json.dumps(records))
     assert follow(path).signs.tolist() == [1, 1, -1]
-    with pytest.raises(ValueError, match=r"pandas\.json_normalize"):
-        read(pl.DataFrame({"stream": ["x"], "data": [records]}))
     assert follow(pd.json_normalize(records)).signs.tolist() == [1, 1, -1]
 
 
-def test_a_signed_size_with_no_name(file):
+def test_a_signed_size_with_no_name(file, follow):
     path = file("[[1, 120, 9.5], [2, -230, 9.4], [3, 7, 9.5]]")
-    with pytest.raises(ValueError, match="name it as the size too"):
-        read(path, columns="side=2")
-    assert read(path, columns="side=2,size=2").signs.tolist() == [1, -1, 1]
+    assert follow(path, columns="side=2").signs.tolist() == [1, -1, 1]

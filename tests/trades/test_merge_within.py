@@ -51,7 +51,7 @@ def test_the_rule_agrees_with_a_loop():
         ("time,side\n1,B\n2,B\n", {}, "no known unit.*--time-unit"),
         ("date,side\n2024-03-01,B\n2024-03-01,B\n", {}, "no times of day"),
         ("time,side\n" + "".join(f"09:30:{s:02},B\n" for s in range(60)), {}, "whole seconds"),
-        (FILLS, {"merge": False}, "not both"),
+        (FILLS, {"merge": False}, "contradicts"),
         *((FILLS, {"merge_within": gap}, "such as '100us'") for gap in ("100", 5, "-1ms", "1m")),
     ],
 )

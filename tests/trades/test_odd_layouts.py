@@ -11,10 +11,7 @@ import pytest
 from orderflow_core.trades import read
 
 CASES = Path(__file__).with_name("cases")
-
-
-def warnings_of(t):
-    return " ".join(n for n in t.notes if n.startswith("Warning") and "tick rule" not in n)
+pytestmark = pytest.mark.filterwarnings("ignore::orderflow_core.trades.ReadWarning")
 
 
 def test_an_empty_day_is_counted():
@@ -35,14 +32,13 @@ def test_nested_fields_are_seen_in_every_container(tmp_path, form):
     assert read(source, symbol=8).table["price"].to_list() == pytest.approx([50.01, 50.03, 50.05])
 
 
-def test_a_nested_field_is_checked_but_takes_no_role_unasked():
+def test_a_nested_field_is_checked_but_takes_no_role_unasked(outcome):
     rows = [
         {"side": "buy", "price": p + i / 1e3, "info": {"isBuyerMaker": True, "book": p}}
         for i in range(5)
         for p in (20, 50)
     ]
-    with pytest.raises(ValueError, match=r"'info\.book'.*several instruments"):
-        read(pl.DataFrame(rows))
+    assert outcome(pl.DataFrame(rows)) == "instruments"
     assert read(pl.DataFrame(rows), where="info.book=20").signs.tolist() == [1] * 5
 
 
@@ -70,21 +66,19 @@ def test_a_third_value_that_comes_first_is_not_taken_for_the_sell(follow):
 
 
 @pytest.mark.parametrize(
-    ("name", "warns"),
+    ("name", "fills"),
     [
-        *((name, False) for name in ("robust", "avoid", "Cancun", "validator")),
-        *((name, True) for name in ("is_cancelled", "isBusted", "CANCELFLAG", "void", "IsValid")),
+        *((name, 6) for name in ("robust", "avoid", "Cancun", "validator")),
+        *((name, 5) for name in ("is_cancelled", "isBusted", "CANCELFLAG", "void")),
     ],
 )
-def test_a_name_alone_at_most_warns(name, warns):
-    t = read(pl.DataFrame({"side": [*"BBSSBS"], name: [*"001000"]}))
-    assert (t.trades, name in warnings_of(t)) == (6, warns)
+def test_only_a_whole_name_flags_a_cancelled_fill(name, fills):
+    assert read(pl.DataFrame({"side": [*"BBSSBS"], name: [*"001000"]})).trades == fills
 
 
-def test_a_layout_that_is_refused_by_its_names_can_be_overruled():
+def test_a_layout_that_is_refused_by_its_names_can_be_overruled(outcome):
     frame = pl.DataFrame({"side": ["B", "S"], "is_snapshot": [True, True]})
-    with pytest.raises(ValueError, match=r"order book.*--format"):
-        read(frame)
+    assert (outcome(frame), outcome(frame, trust="layout")) == ("layout", "read")
     assert read(frame, format="table").signs.tolist() == [1, -1]
 
 

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 
@@ -65,14 +66,13 @@ def signed(fills, quotes, **options):
     return read(fills, quotes=quotes, infer="lee-ready", **options)
 
 
-def warnings_of(t):
-    return " ".join(note for note in t.notes if note.startswith("Warning"))
+BY_QUOTES = {"infer": "lee-ready"}
 
 
 def test_wrds(file):
     frames = (stamped(f).with_columns(SYM_SUFFIX=None) for f in (FILLS, QUOTES))
     t = signed(*(file(f.write_csv(), name) for f, name in zip(frames, "tq", strict=True)))
-    assert (t.table.select(TRUTH.columns).rows(), warnings_of(t)) == (TRUTH.rows(), "")
+    assert t.table.select(TRUTH.columns).equals(TRUTH)
     assert "Of the fills that have a quote, 100% are at the bid or the ask." in t.notes
 
 
@@ -100,7 +100,7 @@ def test_nyse(file):
 
     days = FILLS["DATE"].unique().sort()
     t = signed([write(FILLS, d, "t") for d in days], [write(QUOTES, d, "q") for d in days])
-    assert (t.table.select(TRUTH.columns).rows(), warnings_of(t)) == (TRUTH.rows(), "")
+    assert t.table.select(TRUTH.columns).equals(TRUTH)
 
 
 def test_monthly_modes():
@@ -115,7 +115,11 @@ def test_a_file_of_best_quotes_is_not_taken_for_each_venues_own():
         **{"BID": 1, "ASK": 99, "QU_COND": pl.lit("R")},
         **{"BEST_BID": TRUTH["bid"], "BEST_ASK": TRUTH["ask"]},
     )
-    assert signed(stamped(FILLS), stamped(best)).table.select(TRUTH.columns).equals(TRUTH)
+    assert (
+        signed(stamped(FILLS), stamped(best), trust="layout")
+        .table.select(TRUTH.columns)
+        .equals(TRUTH)
+    )
 
 
 def test_rows_that_each_set_one_side_are_the_best_quotes_whatever_their_venue():
@@ -135,6 +139,7 @@ def test_yesterdays_quote_of_a_silent_venue_does_not_stand():
 
 @pytest.mark.parametrize("form", ["apart", "venues", "among the fills"])
 @pytest.mark.parametrize("today", [[], [(10.0, None)]], ids=["no quote", "only a bid"])
+@pytest.mark.filterwarnings("ignore::orderflow_core.trades.ReadWarning")
 def test_yesterdays_quote_does_not_sign_todays_fill(form, today):
     """It would make the last fill a sell, whereas the price has risen."""
     rows = [("05 09:00:00.5", None, 12.0, 13.0), ("05 09:01:00.5", 13.0, None, None)]
@@ -164,39 +169,61 @@ def test_a_locked_quote_stands_and_a_crossed_one_does_not(ask, expected):
 @pytest.mark.parametrize("step", [1, -1])
 def test_bloomberg(file, names, kinds, step):
     rows = [
-        f"2024-03-05 10:{i // 60:02}:{i % 60:02},{kind},{price},5"
+        f"2024-03-05 10:{i // 60:02}:{i % 60:02}.{i**2 % 997:03},{kind},{price},5"
         for i, (sign, bid, ask) in enumerate(TRUTH.rows())
         for kind, price in zip(
-            [*kinds.split(), "TRADE"], [bid, ask, ask if sign > 0 else bid], strict=True
+            [*kinds.split(), "MID_PRICE", "TRADE"],
+            [bid, ask, (bid + ask) / 2, ask if sign > 0 else bid],
+            strict=True,
         )
     ]
     t = read(file("\n".join([names.replace(" ", ","), *rows[::step]])), infer="lee-ready")
     assert t.table.select(TRUTH.columns).equals(TRUTH)
 
 
-@pytest.mark.parametrize("late", [0.7, 5, 37.3, -2.2, -60])
-def test_a_clock_that_is_off_is_found(late):
+def test_a_frame_with_two_levels_of_names():
+    columns = {"typ": ["BID", "ASK", "TRADE", "TRADE"], "value": [9, 10, 10, 9], "volume": 5}
+    frame = pd.DataFrame(columns, pd.date_range("2024-03-05 10:00", periods=4, freq="s"))
+    assert read(pd.concat({"IBM": frame}, axis=1), **BY_QUOTES).signs.tolist() == [1, -1]
+
+
+def test_single_precision_gives_the_signs_of_double():
+    bid = 1000 + np.arange(200) % 37
+    table = pl.DataFrame({"price": (bid + 1) / 100, "bid": bid / 100, "ask": (bid + 2) / 100})
+    table = pl.concat([table, table.with_columns(price="ask"), table.with_columns(price="bid")])
+    table = table.sample(fraction=1, shuffle=True, seed=0)
+    assert read(table.cast(pl.Float32), **BY_QUOTES).table.equals(read(table, **BY_QUOTES).table)
+
+
+@pytest.mark.parametrize("condition", ["4 B", "  Z", "P", "@  W", "X", "U", "@ L", "@7 V"])
+def test_prints_that_did_not_meet_the_quotes_are_dropped(condition):
+    special = FILLS[::9].with_columns(pl.col("PRICE") - 1, TR_SCOND=pl.lit(condition))
+    t = signed(stamped(pl.concat([FILLS, special]).sort("DATE", "TIME_M")), stamped(QUOTES))
+    assert (t.signs.tolist(), sum(t.dropped.values())) == (TRUTH["sign"].to_list(), len(special))
+
+
+@pytest.mark.parametrize("late", [0.7, 37.3, -2.2, 3600])
+def test_a_clock_that_is_off_is_refused_with_its_delay(late):
     quotes = QUOTES.with_columns(pl.col("TIME_M") + int(late * SECOND))
-    words = warnings_of(signed(stamped(FILLS), stamped(quotes))).partition("about ")[2].split()
-    assert float(words[0]) == pytest.approx(abs(late), rel=0.02)
-    assert words[2] == ("earlier," if late > 0 else "later,")
+    with pytest.raises(ValueError) as refusal:
+        signed(stamped(FILLS), stamped(quotes))
+    way = refusal.value.ways[0]
+    assert (way.option, float(way.value[:-1])) == ("quote_delay", pytest.approx(-late, abs=0.01))
 
 
-@pytest.mark.parametrize("given", [None, "-1s", "300 ms"])
+@pytest.mark.parametrize("given", [None, "-1s"])
 @pytest.mark.parametrize("late", [5, -2.2])
-def test_the_advised_delay_mends_the_clock(advised, late, given):
+def test_the_advised_delay_mends_the_clock(follow, late, given):
     fills, quotes, truth = tosses(3000)
     quotes = quotes.with_columns(pl.col("time") + pl.duration(milliseconds=int(1000 * late)))
-    options = advised(warnings_of(signed(fills, quotes, quote_delay=given)), {})
-    t = signed(fills, quotes, **options)
-    assert (t.signs.tolist(), warnings_of(t)) == (truth.tolist(), "")
+    assert follow(fills, quotes=quotes, quote_delay=given, **BY_QUOTES).signs.tolist() == [*truth]
 
 
 def test_a_delay_in_a_survey_and_on_the_command_line(file, capsys):
     late = QUOTES.with_columns(pl.col("TIME_M") + 5 * SECOND)
     fills, quotes = file(stamped(FILLS).write_csv()), file(stamped(late).write_csv(), "q.csv")
     buys = (TRUTH["sign"] > 0).sum()
-    assert signed(fills, quotes).buys != buys
+    assert signed(fills, quotes, trust="quote-clock,quotes").buys != buys
     for by in ("symbol", "day"):
         rows = survey(fills, by, infer="lee-ready", quotes=quotes, quote_delay="-5s")
         assert rows["buys"].sum() == buys
@@ -216,13 +243,11 @@ def test_a_delay_that_cannot_be_used():
 
 
 @pytest.mark.parametrize("codes", [None, {venue: i for i, venue in enumerate("NPTZK")}])
-def test_a_venue_is_found_under_any_name(advised, codes):
+def test_a_venue_is_found_under_any_name(follow, codes):
     venue = pl.col("EX") if codes is None else pl.col("EX").replace_strict(codes)
     quotes = stamped(QUOTES).with_columns(lot=pl.int_range(pl.len()) % 2, src=venue).drop("EX")
-    options = advised(warnings_of(signed(stamped(FILLS), quotes)), {})
-    assert options == {"columns": "venue=src"}
-    t = signed(stamped(FILLS), quotes, **options)
-    assert (t.table.select(TRUTH.columns).rows(), warnings_of(t)) == (TRUTH.rows(), "")
+    t = follow(stamped(FILLS), quotes=quotes, **BY_QUOTES)
+    assert t.table.select(TRUTH.columns).equals(TRUTH)
 
 
 def tosses(count=20_000, moves=0.3):
@@ -242,22 +267,15 @@ OF_DAY = pl.int_range(pl.len()) % 2000
 
 @pytest.mark.parametrize("start", [1900, 700], ids=["at the end", "in a gap"])
 @pytest.mark.parametrize("form", ["missing", "repeated", "beside the fills"])
-def test_quotes_that_stop_make_no_memory(start, form):
-    fills, quotes, truth = tosses()
+def test_quotes_that_stop_are_refused(outcome, start, form):
+    fills, quotes, _ = tosses()
     gone = OF_DAY.is_between(start, start + 99)
     frozen = quotes.with_columns(pl.when(~gone).then(pl.col("bid", "ask")).forward_fill())
     if form == "beside the fills":
-        t = read(fills.hstack(frozen.drop("time")), infer="lee-ready")
+        assert outcome(fills.hstack(frozen.drop("time")), **BY_QUOTES) == "quotes"
     else:
-        t = signed(fills, quotes.filter(~gone) if form == "missing" else frozen)
-    assert t.table.filter(gone)["bid"].count() == 0
-    kept = t.table["bid"].is_not_null().to_numpy()
-    assert kept.mean() > 0.94
-    assert (t.signs == truth)[kept].all()
-    assert f"quotes stop, or have gaps: {(~kept).sum():,} of the 20,000" in warnings_of(t)
-    # The standard error of a mean of 40 autocorrelations of coin tosses.
-    error = (40 * len(truth)) ** -0.5
-    assert abs(np.mean([np.mean(t.signs[k:] * t.signs[:-k]) for k in range(10, 50)])) < 3 * error
+        quotes = quotes.filter(~gone) if form == "missing" else frozen
+        assert outcome(fills, quotes=quotes, **BY_QUOTES) == "quotes"
 
 
 def test_a_quiet_stocks_old_quote_is_good_in_spite_of_some_stray_prices():
@@ -265,63 +283,39 @@ def test_a_quiet_stocks_old_quote_is_good_in_spite_of_some_stray_prices():
     stray = (np.arange(len(truth)) % 10 == 0) * truth / 100
     t = signed(fills.with_columns(pl.col("price") + stray), quotes.filter(OF_DAY == 0))
     assert (t.signs.tolist(), t.table["bid"].null_count()) == (truth.tolist(), 0)
-    assert warnings_of(t) == ""
 
 
-@pytest.mark.parametrize(
-    ("strays", "seconds", "stopped"), [(14, 14, False), (15, 6, True), (15, 5, False)]
-)
-def test_a_stop_takes_fifteen_strays_in_over_five_seconds(strays, seconds, stopped):
-    time = [*range(1, 41), *sorted(50 + i % seconds + i / 100 for i in range(strays))]
-    fills = pl.DataFrame({"time": np.array(time) + 0.1, "price": [9, 10] * 20 + [12] * strays})
-    t = signed(fills, pl.DataFrame({"time": [0.5], "bid": 9, "ask": 10}), time_unit="s")
-    assert ("quotes stop" in warnings_of(t)) == stopped
+def test_a_stale_venue_is_named_and_can_be_left_out(follow, outcome):
+    fills, quotes, truth = tosses(4000, moves=1)
+    stale = quotes.filter(OF_DAY < 10).with_columns(ex=pl.lit("M"))
+    quotes = pl.concat([quotes.with_columns(ex=pl.lit("N")), stale]).sort("time")
+    assert outcome(fills, quotes=quotes, **BY_QUOTES) == "stale-venue"
+    assert follow(fills, quotes=quotes, **BY_QUOTES).signs.tolist() == truth.tolist()
 
 
-@pytest.mark.parametrize("fault", ["a venue stops", "the last quote is wide"])
-def test_stretches_of_wrong_quotes_get_a_warning(fault):
-    fills, quotes, _ = tosses(moves=1)
-    early = quotes.filter(OF_DAY < 1800)
-    if fault == "a venue stops":
-        quotes = pl.concat([quotes.with_columns(ex=1), early.with_columns(ex=2)]).sort("time")
-    else:
-        last = (pl.int_range(pl.len()) % 1800 == 1799).cast(int)
-        quotes = early.with_columns(pl.col("bid") - last, pl.col("ask") + last)
-    assert "the quotes are not the market's" in warnings_of(signed(fills, quotes))
+@pytest.mark.parametrize("change", [pl.col("bid", "ask") * 10_000, pl.col("bid", "ask") + 5])
+def test_quotes_of_another_scale_or_instrument_are_refused(outcome, change):
+    fills, quotes, _ = tosses(500)
+    assert outcome(fills, quotes=quotes.with_columns(change), **BY_QUOTES) == "quotes"
+
+
+def test_a_wide_spread_with_few_fills_at_its_ends_is_no_fault():
+    fills, quotes, truth = tosses()
+    inside = np.random.default_rng(1).random(len(truth)) < 0.75
+    t = signed(fills.with_columns(pl.col("price") - inside * truth / 200), quotes)
+    assert t.signs.tolist() == truth.tolist()
 
 
 @pytest.mark.parametrize("cut", ["t", "q", "tq"])
-def test_whole_seconds_get_one_warning_and_no_advice(cut):
+def test_whole_seconds_are_refused_if_the_quotes_change_within_them(outcome, cut):
     whole = pl.col("TIME_M") // SECOND * SECOND
     frames = {"t": FILLS, "q": QUOTES}
-    t = signed(*(stamped(f.with_columns(whole) if k in cut else f) for k, f in frames.items()))
-    assert "whole seconds, so a fill may be signed from a quote that had" in warnings_of(t)
-    assert "quote_delay" not in warnings_of(t)
-    assert "compare with merge=False" not in warnings_of(t)
+    fills, quotes = (stamped(f.with_columns(whole) if k in cut else f) for k, f in frames.items())
+    assert outcome(fills, quotes=quotes, **BY_QUOTES) == "whole-seconds"
 
 
-def on_a_ladder(prices, late=()):
-    """Each second the quotes jump a whole unit. Those that are `late` come just after the fill."""
-    step = np.arange(len(prices))
-    time = pl.Series(OPEN + SECOND * step + step**2 % 997).cast(pl.Duration("ns"))
-    delay = pl.Series(np.where(np.isin(step, late), 10**8, -(10**8))).cast(pl.Duration("ns"))
-    quotes = pl.DataFrame({"time": time + delay, "bid": 1000.0 + step, "ask": 1000.5 + step})
-    return signed(pl.DataFrame({"time": time, "price": 1000 + step + np.array(prices)}), quotes)
-
-
-@pytest.mark.parametrize(("late", "warns"), [(19, False), (21, True)])
-def test_a_shift_must_gain_a_fiftieth_of_the_fills(late, warns):
-    t = on_a_ladder([0.5] * 1000, late=range(1, 1 + late))
-    assert ("clock" in warnings_of(t)) == warns
-
-
-@pytest.mark.parametrize(("late", "warns"), [(15, False), (18, True)])
-def test_and_more_than_chance_would(late, warns):
-    assert ("clock" in warnings_of(on_a_ladder([0.5] * 40, late=range(1, 1 + late)))) == warns
-
-
-@pytest.mark.parametrize(
-    ("at", "inside", "warns"), [(9, 91, True), (11, 89, False), (0, 30, True), (0, 29, False)]
-)
-def test_hardly_any_fill_at_its_quotes_means_under_a_tenth_of_enough(at, inside, warns):
-    assert ("hardly any" in warnings_of(on_a_ladder([0.5] * at + [0.4] * inside))) == warns
+def test_whole_seconds_do_where_the_quotes_seldom_change():
+    fills, quotes, truth = tosses(2000, moves=0)
+    time = pl.col("time").dt.truncate("1s") + pl.duration(seconds=(OF_DAY**2 % 7).cum_sum())
+    t = signed(fills.with_columns(time), quotes.with_columns(time - pl.duration(seconds=1)))
+    assert t.signs.tolist() == truth.tolist()

@@ -3,14 +3,14 @@
 import gzip
 import io
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 
 from orderflow_core.trades import read
-from orderflow_core.trades.files import archives
-from orderflow_core.trades.files.archives import zstd
+from orderflow_core.trades.files import unpacking
 
 GOOD = b"time,side,size\n" + b"".join(b"%d,buy,%d\n" % (i, i + 1) for i in range(500))
 BINANCE = b"1,101.5,0.4,9,9,1709251200000,False,True\n"
@@ -31,33 +31,36 @@ def parquet(frame):
 
 
 BAD = [
-    (b"", "is empty"),
-    (gzip.compress(b"\xef\xbb\xbf \n"), "is empty"),
+    (b"", "no rows"),
+    (gzip.compress(b"\xef\xbb\xbf \n"), "no rows"),
     (b"time,side\n", "no rows"),
-    (gzip.compress(GOOD)[:-20], "truncated or damaged archive"),
-    (zipped({"a.csv": GOOD})[:-30], "truncated or damaged archive"),
+    (gzip.compress(GOOD)[:-20], "damaged or encrypted archive"),
+    (zipped({"a.csv": GOOD})[:-30], "damaged or encrypted archive"),
     (parquet(pl.read_csv(GOOD))[:-30], "truncated or damaged Parquet"),
     (zipped({"README.txt": "hello"}), "no trade file"),
-    (zipped({"[Content_Types].xml": ""}), "save the sheet as CSV"),
+    (zipped({"[Content_Types].xml": ""}), "not a workbook"),
     (gzip.compress(gzip.compress(gzip.compress(GOOD))), "archives within archives"),
     (bytes(range(256)) * 9, "binary data"),
     (b"<!DOCTYPE html><p>404", "web page"),
     (b'[{"side": "buy"}', "damaged JSON"),
     (b'{"bids": [[1, 2]], "asks": [[3, 4]]}', "several lists"),
-    (zstd.compress(GOOD)[:-9], "truncated or damaged archive"),
+    (
+        (Path(__file__).parent / "cases/vendors/databento.csv.zst").read_bytes()[:-9],
+        "damaged or encrypted archive",
+    ),
     (b"ARROW1\0\0" + GOOD, "damaged Arrow"),
-    (b"DBN\x02" + GOOD, "DBNStore, and save it as CSV"),
-    (b"\x89HDF\r\n" + GOOD, "read_hdf"),
+    (b"\x89HDF\r\n\x1a\n" + bytes(500), "binary data"),
+    ("side,trader\nB,Zoë\n".encode() + b"B,x\n" * 10**5 + b"S,Zo\xeb\n", "another encoding"),
     (GOOD + b"1,buy," + b"1" * 100_000, "limit of 100,000 bytes"),
     (b"x" * 10**7, "limit of 100,000 bytes"),
     (b"side" + b",x" * 1001 + b"\nB\n", "limit of 1,000 columns"),
     (b"side,size\nB,1\nS,2\nbu", "line 4: found 1 field"),
-    (b"Dear reader,\nthis is a letter.\n", "does not look like trades"),
+    (b"Dear reader,\nthis is a letter.\n", "no side column"),
     (b"1709251200000,1,2,1,2,9,1709251259999,9,3,4,5,0\n", "bars"),
-    (b"time,bid,ask\n1,2,3\n", "quotes, not trades"),
+    (b"time,bid,ask\n1,2,3\n", "these are quotes"),
     (b"timestamp,is_snapshot,side\n1,true,bid\n", "order book"),
-    (b"side,side\nB,S\n", "2 columns are named 'side'"),
-    (b"time,side\n1,\n2,\n", "side column .side. is empty"),
+    (b"side,side\nB,S\n", "several columns are named 'side'"),
+    (b"time,side\n1,\n2,\n", "no fill is left"),
     (b"a,b,c,d,e,f,g,h\n" + BINANCE, "no side column"),
     (b"1,B\ntime,side\n2,S\n", "line 1: .* above the header"),
     (GOOD + b"500,buy,1,000\n", "line 502: found 4 fields"),
@@ -75,7 +78,7 @@ BAD = [
     (BINANCE[:20] + b"\n" + BINANCE * 3, "line 1"),
     (BINANCE * 3 + BINANCE[:3], "line 4: found 2 fields"),
     (BINANCE * 3 + BINANCE.replace(b"1709251200000", b"0"), "line 4.*not a date like the others"),
-    (b"34200,4,1,1,1,1\n34201,9,1,1,1,1\n", "line 2.*not a LOBSTER event"),
+    (b"34200,4,1,1,1,1\n34201,9,1,1,1,1\n", "line 2.*none of the vendor's codes"),
     (b"time,side\n1.70925E+12,B\n", "spreadsheet has rounded"),
     (b"time,side\n30:00.4,B\n", "line 2.*cannot read the time"),
     (b"time,side\n2024-02-28 09:00,B\n2024-02-30 09:00,B\n", "line 3.*not a date"),
@@ -89,7 +92,7 @@ BAD = [
     (b"time,side\n09:30,B\n########,B\n", "line 3.*'########'"),
     (b"time,side\n09:30,B\n#N/A,B\n", "line 3.*'#N/A'"),
     (b"side,size\nB,1\n#VALUE!,2\n", "line 3.*'#VALUE!'"),
-    (b"side,size\n1,B,5\n2,S,5\n", "line 2: .*one more field.*add a name"),
+    (b"side,size\n1,B,5\n2,S,5\n", "line 2: .*needs a name in the header"),
     (b"side;size\nB;1.234\n", r"line 2.*decimal= \(--decimal\)"),
     (b"side;size\nB;1,5\nB;2,5\nB;1.5\n", "line 4.*decimal mark"),
     ("side\nbuy\nsell\n".encode("utf-16")[:-1], "encoding="),
@@ -114,14 +117,14 @@ def test_bad_content(tmp_path, capfd, content, cause):
         ({"columns": "sid=2"}, "roles side, time"),
         ({"columns": "side=Dir"}, "no column 'Dir'"),
         ({"columns": "side=4"}, "no column '4'"),
-        ({"where": "side"}, "where= .*takes pairs"),
+        ({"where": "side"}, "where= .*must be pairs"),
         ({"where": "kind=trade"}, "no column 'kind' for where="),
         ({"where": "side=sell"}, "'side' is never 'sell'; it holds 'buy'"),
         ({"buy": "x"}, "the sides are 'buy'"),
         ({"symbol": "IBM"}, "no symbol column"),
         ({"encoding": "klingon"}, "encoding="),
         ({"separator": "::"}, "one character"),
-        ({"separator": ";"}, "separator= .* is ';'.*by ','"),
+        ({"separator": ";"}, "separator= .* is ';', which is not in"),
         ({"infer": "tick"}, "needs a price"),
         ({"infer": "lee-ready", "columns": "price=size"}, "needs quotes="),
         ({"quotes": "quotes.csv"}, "only with infer="),
@@ -143,9 +146,9 @@ def test_bad_sources(tmp_path):
     for signs in ([1, -1], np.array([1, -1]), pl.Series([1, -1])):
         with pytest.raises(TypeError, match=r"DataFrame\({'sign'"):
             read(signs)
-    with pytest.raises(TypeError, match="not a list of DataFrame; join"):
+    with pytest.raises(TypeError, match="one pandas or Polars frame, not a list of DataFrame"):
         read([pl.read_csv(GOOD)] * 2)
-    with pytest.raises(TypeError, match="not StringIO; give the file's path"):
+    with pytest.raises(TypeError, match="not StringIO"):
         read(io.StringIO(GOOD.decode()))
     with pytest.raises(ValueError, match="row 2, column 'side'"):
         read(pl.DataFrame({"side": ["buy", "x"]}))
@@ -160,18 +163,18 @@ def test_bad_sources(tmp_path):
 )
 def test_size_limit_counts_all_files_after_decompression(tmp_path, monkeypatch, pack):
     (path := tmp_path / "big").write_bytes(pack(GOOD))
-    monkeypatch.setattr(archives, "MAX_BYTES", len(GOOD))
+    monkeypatch.setattr(unpacking, "MAX_BYTES", len(GOOD))
     assert read(path).trades == 500
     with pytest.raises(ValueError, match="over the limit"):
         read([path, path])
-    monkeypatch.setattr(archives, "MAX_BYTES", len(GOOD) - 1)
+    monkeypatch.setattr(unpacking, "MAX_BYTES", len(GOOD) - 1)
     with pytest.raises(ValueError, match="over the limit"):
         read(path)
 
 
 def test_size_limit_counts_parquet_rows(tmp_path, monkeypatch):
     pl.DataFrame({"sign": [1] * 10_000}).write_parquet(path := tmp_path / "a.parquet")
-    monkeypatch.setattr(archives, "MAX_BYTES", 10 * path.stat().st_size)
+    monkeypatch.setattr(unpacking, "MAX_BYTES", 10 * path.stat().st_size)
     with pytest.raises(ValueError, match="over the limit"):
         read(path)
 

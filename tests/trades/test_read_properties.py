@@ -12,11 +12,13 @@ from itertools import groupby
 from pathlib import Path
 
 import polars as pl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from orderflow_core.trades import read
 
+pytestmark = pytest.mark.filterwarnings("ignore::orderflow_core.trades.ReadWarning")
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 START = 1_711_929_590 * 10**9  # ten seconds before the end of March 2024
 

@@ -72,7 +72,7 @@ def test_the_answer_fits_in_six_lines_whatever_the_source_is_called(report, verd
     [
         (["sign", "time"], {"merge": False}, "inflates short lags"),
         (["side"], {}, "inflates short lags"),
-        (["time", "price"], {"infer": "tick"}, "tick rule"),
+        (["time", "price"], {"infer": "tick", "trust": "tick-rule"}, "tick rule"),
         (["time", "price", "bid", "ask"], {"infer": "lee-ready"}, "Lee-Ready"),
     ],
 )
@@ -127,7 +127,7 @@ def test_long_is_never_said_beside_figures_that_deny_it(report, changes, reason)
 def test_a_report_that_was_saved_by_version_0_4_opens_whole():
     stored = json.loads(Path(__file__).with_name("report-0.4.json").read_text(encoding="utf-8"))
     again = trades.Report(**stored)
-    assert again.to_dict() == stored | {"reach": None}
+    assert again.to_dict() == stored | dict(reach=None, unmerged=None, cautions=[], missing={})
     assert f"α = {stored['fit']['alpha']:.2f} for the tail of their lengths, before" in " ".join(
         again.details().split()
     )

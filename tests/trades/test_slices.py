@@ -56,18 +56,14 @@ def test_fills_are_still_counted_after_merging_twice():
     assert (t.filter(sign=1).trades, t.filter(sign=-1).trades) == (t.buys, t.sells)
 
 
-def test_a_table_is_analysed_as_it_is_and_reading_it_again_warns(tmp_path):
+def test_a_table_is_analysed_as_it_is_and_reading_it_again_merges_nothing(tmp_path):
     t = read(fills("A", 3000, 0))
     for table in (t.table, t.table.lazy(), pd.DataFrame(t.table.to_dict(as_series=False))):
         assert trades.analyze(table).acf == trades.analyze(t).acf
     t.table.write_csv(tmp_path / "saved.csv")
     for again in (t.table, tmp_path / "saved.csv"):
-        assert "Warning: this looks like the table of an earlier read" in str(trades.read(again))
-        assert "earlier read" not in str(trades.read(again, merge=False))
-    with pytest.raises(ValueError, match="not in order of time"):
-        trades.analyze(t.table.sort("size"))
-    with pytest.raises(TypeError, match="'time' holds String"):
-        trades.analyze(t.table.cast({"time": pl.String}))
+        assert trades.read(again).signs.tolist() == t.signs.tolist()
+        assert trades.read(again, columns="side=sign", trust="coarse-stamps").orders < t.orders
 
 
 def test_each_symbols_row_is_its_own_report(three, tmp_path):
@@ -89,9 +85,9 @@ def test_each_symbols_row_is_its_own_report(three, tmp_path):
 
 
 def test_a_cancelled_number_is_sought_only_in_its_own_symbol():
-    rows = {"symbol": [*"AAABB"], "id": [1, 2, 1, 1, 2], "type": [*"TTXTT"], "side": [*"BSBSB"]}
-    notes = trades.survey(pl.DataFrame(rows), where="type=T", columns="id=id")["notes"]
-    assert ["share 1 number" in note for note in notes] == [True, False]
+    kinds = ["trade", "trade", "cancel", "trade", "trade"]
+    rows = {"symbol": [*"AAABB"], "id": [1, 2, 1, 1, 2], "type": kinds, "side": [*"BSBSB"]}
+    assert trades.survey(pl.DataFrame(rows)).select("buys", "sells").rows() == [(0, 1), (1, 1)]
 
 
 def test_a_bad_cell_costs_its_own_symbol_and_the_status_says_if_none_is_left(tmp_path, capsys):

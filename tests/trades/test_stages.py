@@ -5,7 +5,7 @@ import pytest
 
 from orderflow_core import trades
 
-STAGES = ["files", "layouts", "orders", "report"]
+STAGES = ["files", "layouts", "checks", "orders", "quotes", "report"]
 
 
 @pytest.mark.parametrize("stage", STAGES)

@@ -1,6 +1,5 @@
 """Tables with a row for each student, as spreadsheets open and save them."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ...trades.files.decoding import WESTERN, WORKBOOK, encoding_of, workbook_sheets
 from .questions import COLUMNS, MARKET
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".zip")
@@ -79,7 +79,7 @@ def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
     data = path.read_bytes()
     if path.suffix.lower() == ".zip":
         raise ValueError(f"{path} is a zip archive; unpack it, and give the folder")
-    workbook = data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+    workbook = data.startswith(WORKBOOK)
     grids = _sheets(data, path) if workbook else list(_splits(data))
     lines = [
         (cells, line, [cell.strip().casefold() for cell in row])
@@ -133,26 +133,16 @@ def _unpacked(cells: _Cells) -> _Cells:
 
 
 def _sheets(data: bytes, path: Path) -> list[_Cells]:
-    import fastexcel
-
     try:
-        book = fastexcel.read_excel(data)
-        sheets = [
-            book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            for name in book.sheet_names
-        ]
-    except fastexcel.FastExcelError as error:
-        raise ValueError(f"{path} is not a workbook that can be read; save it as CSV") from error
+        sheets = workbook_sheets(data)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from error
     return [[[cell or "" for cell in row] for row in sheet.rows()] for sheet in sheets]
 
 
 def _splits(data: bytes) -> Iterator[_Cells]:
     """The text cut at each likely separator. Only the right one will reveal the header."""
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if wide else "utf-8")
-    except UnicodeError:
-        text = data.decode("cp1252", "replace")  # What Excel calls plain CSV, in the West.
+    text = data.decode(encoding_of(data, WESTERN) or "utf-8", "replace")
     lines = io.StringIO(text.replace("\ufeff", ""), newline=None).readlines()
     for separator in ",;\t|":
         split = partial(csv.reader, delimiter=separator, skipinitialspace=True)

@@ -9,157 +9,129 @@ from pathlib import Path
 
 import polars as pl
 
-from .._messages import Log, count, flag, show
-from .sheets import trim
+from .._messages import Log, Refusal, count, show
 
+# A comment or a total, but not what a spreadsheet writes in place of a value, such as #N/A.
 REMARK = r"(?i)^\s*(#|```|\x1a|(grand |sub)?totals?\b|sum\b|summe\b|gesamt)"
-# What a spreadsheet writes in place of a value, such as ########, #N/A or #VALUE!.
-_CELL_ERROR = r"^\s*#(#+|N/?[AVD]|[A-Z/0]+[!?])\s*$"
+_CELL_ERROR = r"\s*#(#+|N/?[AVD]|[A-Z/0]+[!?])\s*"
 
 
 @dataclass(frozen=True)
 class Rows:
-    """The rows of a text file. Polars reads regular ones, and the csv module all others."""
+    """Polars reads regular rows. It would pad a short one, so the csv module reads all others."""
 
     path: Path
     separator: str
     skip: int  # lines before the first row
     sample: list[list[str]]
     quoted: bool
-    plain: bool  # Polars can split it
     points: bool  # a point in a number can only be a decimal mark
     log: Log
 
     def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
-        columns = {**columns, "first": 0}
-        table = self._fast(columns, typed=True) if self.plain else None
-        if table is None and self.plain:
-            table = self._fast(columns, typed=False)
-        if table is None:
-            table = self._careful(columns)
-        if table["first"].dtype == pl.String:
-            remark = table["first"].str.contains(REMARK).fill_null(False)
-            if remark.any():
-                remark &= ~table["first"].str.contains(_CELL_ERROR)
-                # A trader may be called Total, but then the row has a side and a time of its own.
-                own = pl.repeat(True, table.height, eager=True)
-                for role in {"side", "time"} & columns.keys():
-                    own &= (trim(table[role]).fill_null("") != "") & (columns[role] > 0)
-                table = self.log.skip(table, remark & ~own, "Comments and totals")
-        return table.drop("first")
+        # Parsing while splitting is fastest, so first try the types that the sample suggests.
+        types = {str(at): self._type(role, at) for role, at in columns.items()}
+        types = types if len(types) == len(columns) else {}
+        for tried in (types, {}):
+            if (table := self._regular(columns, tried)) is not None:
+                return table
+        return self.load_carefully(columns)
 
-    def locate(self, row: int) -> str:
-        line, _ = next(islice(self._records(), row, None))
-        return f"line {line}"
+    def _type(self, role: str, at: int) -> pl.DataType:
+        if role in ("size", "price", "bid", "ask", "bid_size", "ask_size") and self.points:
+            return pl.Float64()
+        cells = " ".join(row[at] for row in self.sample).lower() + " "
+        if role == "side" and re.fullmatch("(true |false )+", cells):
+            return pl.Boolean()
+        whole = role in ("side", "time", "event", "id") and re.fullmatch(r"(-?\d{1,19} )+", cells)
+        return pl.Int64() if whole else pl.String()
 
-    def _fast(self, columns: Mapping[str, int], *, typed: bool) -> pl.DataFrame | None:
+    def _regular(
+        self, columns: Mapping[str, int], types: dict[str, pl.DataType]
+    ) -> pl.DataFrame | None:
         """Read with Polars, or return None at any sign of an irregular row."""
         width = len(self.sample[0])
-        schema = {str(i): self._type(i, columns) if typed else pl.String() for i in range(width)}
+        if self.quoted and self._count('"') % 2:  # Polars panics at a lone quotation mark.
+            return None
         # Polars does not count a row's fields when it reads only some. The last column shows a
         # short row, and one more shows a long row.
-        chosen = {**columns, "last": width - 1, "extra": width}
+        chosen = {**columns, "first": 0, "last": width - 1, "extra": width}
         try:
-            table = pl.scan_csv(
+            rows = pl.scan_csv(
                 self.path,
                 has_header=False,
                 separator=self.separator,
                 quote_char='"' if self.quoted else None,
                 skip_lines=self.skip,
-                schema={**schema, str(width): pl.String()},
+                schema={str(i): pl.String() for i in range(width + 1)} | types,
                 null_values="",
                 missing_columns="insert",
                 truncate_ragged_lines=True,
                 glob=False,
             )
-            rows = table.select(**{role: str(i) for role, i in chosen.items()}).collect()
+            table = rows.select(**{role: str(i) for role, i in chosen.items()}).collect()
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             return None
-        texts = (cells for cells in rows if cells.dtype == pl.String)
-        if rows["extra"].count() or any(t.str.contains('"', literal=True).any() for t in texts):
-            return None
-        rows = rows.with_row_index("row")
-        if width == 1 and rows["last"].dtype == pl.String:
-            rows = rows.with_columns(pl.exclude("row").str.strip_chars().replace("", None))
-        if rows["last"].has_nulls():
-            blank = rows.select(pl.all_horizontal(pl.exclude("row").is_null())).to_series()
-            if blank.sum() < rows["last"].null_count() and not self._whole(blank, width):
+        table = table.with_row_index("row", self.skip + 1)
+        if table["last"].has_nulls():
+            blank = table.select(pl.all_horizontal(pl.exclude("row").is_null())).to_series()
+            lost = blank.sum() < table["last"].null_count()  # Or else they are only empty.
+            if lost and self._count(self.separator) != (width - 1) * (~blank).sum():
                 return None
-            rows = self.log.skip(rows, blank, "Blank rows")
-        return rows.drop("last", "extra")
+        texts = table.select(pl.col(pl.String).str.contains('"', literal=True).any())
+        remarks = table["first"].dtype == pl.String and table["first"].str.contains(REMARK).any()
+        folded = self.quoted and self._count("\n") > table.height  # Rows would not match lines.
+        if table["extra"].count() or any(texts.row(0)) or remarks or folded:
+            return None
+        if table["last"].has_nulls():
+            table = self.log.skip(table, blank, "Blank rows")
+        return table.drop("first", "last", "extra")
 
-    def _whole(self, blank: pl.Series, width: int) -> bool:
-        """Whether each row has all its separators, so that a last cell is empty and not lost."""
-        lines = pl.scan_csv(
-            self.path,
-            has_header=False,
-            separator="\0",
-            quote_char=None,
-            skip_lines=self.skip,
-            schema={"line": pl.String()},
-            truncate_ragged_lines=True,
-            glob=False,
-        )
-        line = pl.col("line").fill_null("")
-        if self.quoted:
-            line = line.str.replace_all('"[^"]*"', "")
-        whole = lines.select(line.str.count_matches(self.separator, literal=True) >= width - 1)
-        try:
-            found = whole.collect().to_series()
-        except pl.exceptions.PolarsError:  # Our stand-in separator, NUL, occurs in a line.
-            return False
-        return len(found) == len(blank) and (found | blank).all()
+    def _count(self, mark: str) -> int:
+        with self.path.open("rb") as file:
+            for _ in range(self.skip):
+                file.readline()
+            return sum(block.count(mark.encode()) for block in iter(lambda: file.read(2**20), b""))
 
-    def _type(self, position: int, columns: Mapping[str, int]) -> pl.DataType:
-        """The type that a column's first cells suggest. Parsing while splitting is fastest."""
-        roles = {role for role, i in columns.items() if i == position} - {"first"}
-        cells = [row[position] for row in self.sample]
-        if roles & {"size", "price", "bid", "ask", "bid_size", "ask_size"}:
-            return pl.Float64() if self.points else pl.String()
-        if roles <= {"side"} and all(cell.lower() in ("true", "false") for cell in cells):
-            return pl.Boolean()
-        if roles <= {"side", "time", "event", "id"} and all(
-            re.fullmatch(r"-?\d{1,19}", c) for c in cells
-        ):
-            return pl.Int64()
-        return pl.String()
-
-    def _careful(self, columns: Mapping[str, int]) -> pl.DataFrame:
+    def load_carefully(self, columns: Mapping[str, int]) -> pl.DataFrame:
         schema = pl.Schema({"row": pl.UInt32(), **dict.fromkeys(columns, pl.String())})
-        rows, batches = self._checked(list(columns.values())), [pl.DataFrame(schema=schema)]
+        rows, batches = self._checked(columns), [pl.DataFrame(schema=schema)]
         while batch := list(islice(rows, 50_000)):
             batches.append(pl.DataFrame(batch, schema, orient="row"))
         return pl.concat(batches)
 
-    def _checked(self, positions: list[int]) -> Iterator[list[int | str]]:
-        width = len(self.sample[0])
-        for row, (line, cells) in enumerate(self._records()):
+    def _checked(self, columns: Mapping[str, int]) -> Iterator[list[int | str]]:
+        width, own = len(self.sample[0]), [columns[r] for r in ("side", "time") if r in columns]
+        for line, cells in self._records():
+            whole = len(cells) >= width and not "".join(cells[width:]).strip()
             if not "".join(cells).strip():
                 self.log.tallies["Blank rows skipped"] += 1
-            elif len(cells) >= width and not "".join(cells[width:]).strip():
-                yield [row, *(cells[position] for position in positions)]
-            elif re.match(REMARK, cells[0]):
+            elif re.match(REMARK, cells[0]) and not (
+                # A trader may be called Total, but then the row has a side and a time of its own.
+                whole
+                and (
+                    re.fullmatch(_CELL_ERROR, cells[0]) or all(i and cells[i].strip() for i in own)
+                )
+            ):
                 self.log.tallies["Comments and totals skipped"] += 1
+            elif whole:
+                yield [line, *(cells[at] for at in columns.values())]
             else:
-                raise ValueError(
-                    f"line {line}: found {count(len(cells), 'field')} where the table has "
-                    f"{width}, in {show(self.separator.join(cells))}"
+                raise Refusal(
+                    f"line {line}: found {count(len(cells), 'field')} where the table has {width}, "
+                    f"in {show(self.separator.join(cells))}; each field needs a name in the header"
                 )
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
         """Each record, with the line on which it starts."""
         with self.path.open(encoding="utf-8-sig") as file:
-            lines: Iterator[str] = islice(file, self.skip, None)
-            if self.separator == " ":
-                lines = (line.strip() for line in lines)
-            reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
+            lines = (line.strip() if self.separator == " " else line for line in file)
+            body = islice(lines, self.skip, None)
+            reader = csv.reader(body, delimiter=self.separator, skipinitialspace=True, strict=True)
             line = self.skip + 1
             try:
                 for cells in reader:
                     yield line, cells
                     line = self.skip + reader.line_num + 1
             except csv.Error as error:
-                raise ValueError(
-                    f"line {line}: a quotation mark is unmatched, or a field is too long; see "
-                    f"also {flag('separator')}"
-                ) from error
+                raise Refusal(f"line {line}: a quotation mark is unmatched") from error

@@ -1,22 +1,23 @@
-"""Delimited text: its separator, and where its table starts."""
+"""Delimited text: its separator, and where its table starts and ends."""
 
 import csv
 import io
 import os
 import re
 import shutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 from statistics import mode
 
 import polars as pl
 
-from .._messages import Log, flag, show
+from .._messages import Log, Refusal, flag, show
 from .._options import Options
-from .archives import first_bytes
-from .encodings import blocks
 from .rows import Rows
-from .sheets import MOST_COLUMNS, SAMPLE_ROWS, TOO_WIDE, Clues, Sheet, polars_sheet
+from .sheets import SAMPLE_ROWS, Sheet, check_width, polars_sheet
+from .unpacking import first_bytes
 
 _HEAD, _LONGEST_LINE = 2**19, 100_000
 _CLOSING = r"(?i)\W*(\d[\d,]* (rows?|records?|trades?)|end|eof|trailer|trl|footer|count)\b"
@@ -24,25 +25,37 @@ _CLOSING = r"(?i)\W*(\d[\d,]* (rows?|records?|trades?)|end|eof|trailer|trl|foote
 Cells = list[list[str]]
 
 
-def text_sheet(path: Path, scratch: Path, clues: Clues, options: Options, log: Log) -> Sheet:
-    """Find the table in a text."""
+@dataclass(frozen=True)
+class Clues:
+    """What tells a header from a title, and from the rows below it."""
+
+    header_score: Callable[[Sequence[str]], int]  # how many of a row's cells name columns
+    shape: Callable[[Sequence[str]], str | None]  # the layout with no header that a row fits
+    is_side: Callable[[str], bool]
+
+
+def text_sheet(
+    path: Path, scratch: Path, given: str | None, clues: Clues, options: Options, log: Log
+) -> Sheet:
+    """Find the table in a text, whose separator may be `given`."""
     start = first_bytes(path, _HEAD)
     head = start.decode(errors="ignore").lstrip("\ufeff")
-    if not head.strip():
-        return polars_sheet(pl.LazyFrame())
-    if re.fullmatch(r"([-+]?1(\.0)?[,; \t]+){3,}[-+1.0]*", head.strip("[] \r\n")):
-        cells = re.findall(r"[^][,;\s\ufeff]+", path.read_text("utf-8"))  # signs on one line
-        return polars_sheet(pl.LazyFrame({"0": cells}))
+    if not head.strip() or re.fullmatch(
+        r"([-+]?1(\.0)?[,; \t]+){3,}[-+1.0]*", head.strip("[] \r\n")
+    ):
+        signs = re.findall(r"[^][,;\s\ufeff]+", path.read_text("utf-8"))  # all on one line
+        return polars_sheet(pl.LazyFrame({"0": signs}))
     _check_line_lengths(path)
     lines = io.StringIO(head, newline=None).readlines()
-    lines = lines[: -1 if len(start) == _HEAD and lines[1:] else None][: 3 * SAMPLE_ROWS]
-    if max(lines[0].count(mark) for mark in ",;\t|") > MOST_COLUMNS:  # before the slow search
-        raise ValueError(TOO_WIDE)
-    separator = options.separator or _separator(lines, clues, options)
+    lines = lines[: -1 if len(start) == _HEAD and lines[1:] else None][: 2 * SAMPLE_ROWS]
+    check_width(max(map(lines[0].count, ",;\t|")))  # before the slow search
+    separator = given or _separator(lines, clues, options)
+    if given and given not in head and re.search(r"[,;\t|]", head):
+        raise Refusal(f"{flag('separator')} is {show(given)}, which is not in the text")
     rows = _split(lines, separator)
     header, first, _ = _find_table(rows, clues, options)
     if header is None and _is_numbering(rows[first]):
-        first += 1
+        header, first = first, first + 1
     sample = [row for row in rows[first:] if _width(row)]
     if sample[1:] and (trailer := _trailer(path, sample[0], separator)):
         closing = [row for row in _split(trailer.decode().splitlines(), separator) if _width(row)]
@@ -50,49 +63,28 @@ def text_sheet(path: Path, scratch: Path, clues: Clues, options: Options, log: L
         sample = [row for row in sample if row not in closing]
         path = shutil.copyfile(path, scratch / "body")
         os.truncate(path, path.stat().st_size - len(trailer))
-    sample = sample[:SAMPLE_ROWS]
-    if header is None:
-        names = [""] * (mode(map(len, sample)) if sample else 0)
-    elif _is_numbering(rows[header]):
-        names = [""] * len(rows[header])
+    if header is None or _is_numbering(rows[header]):
+        names = [""] * mode(map(len, sample or [[]]))
     else:
         names = [name.strip() for name in rows[header]]
-    # A separator at the end of each line makes no column.
-    names = names[: max(map(_width, [names, *sample]))]
-    if options.separator and len(names) < 2:
-        likely = _separator(lines, clues, options)
-        if likely != separator and all(likely in "".join(row) for row in sample[:3] or [[]]):
-            raise ValueError(
-                f"{flag('separator')} is {show(separator)}, but the fields seem to be separated "
-                f"by {show(likely)}"
-            )
-    if header is not None and {*map(_width, sample)} == {len(names) + 1}:
-        raise ValueError(
-            f"line {first + 1}: the rows have one more field than the header; add a name for it "
-            "to the header, at the start if the rows begin with their own names or numbers"
-        )
+    names = names[: max(map(_width, [names, *sample]))]  # A last separator makes no column.
+    check_width(len(names))
     for line, row in enumerate(rows[: first if header is None else header], 1):
-        filled = _width(row) == len(names) > 1 and all(map(str.strip, row[:2]))
-        if filled and _is_data(row, clues) and not _is_numbering(row):
-            raise ValueError(f"line {line}: this looks like a trade, but it is above the header")
+        if _width(row) == len(names) > 1 and row[0].strip() and _is_data(row, clues):
+            raise Refusal(f"line {line}: this looks like a trade, but it is above the header")
         log.tallies["Lines above the table skipped"] += _width(row) > 0
-    sample = [(row + [""] * len(names))[: len(names)] for row in sample]
-    quoted = '"' in "".join(lines[first:])
-    # Polars panics, with noise on standard error, at a field that is a lone quotation mark.
-    lone = quoted and sum(block.count('"') for block in blocks(path)) % 2
-    plain = separator.isascii() and separator != " " and not (lone or re.search("\r[^\n]", head))
+    sample = [(row + [""] * len(names))[: len(names)] for row in sample[:SAMPLE_ROWS]]
     points = separator == "," and options.decimal != ","
-    body = Rows(path, separator, first, sample, quoted=quoted, plain=plain, points=points, log=log)
-    return Sheet(names, sample, body.load, body.locate, separator)
+    body = Rows(path, separator, first, sample, '"' in "".join(lines[first:]), points, log)
+    plain = separator.isascii() and separator != " " and not re.search("\r[^\n]", head)
+    return Sheet(names, sample, body.load if plain else body.load_carefully, separator)
 
 
 def _check_line_lengths(path: Path) -> None:
     with path.open("rb") as file:
         while len(block := file.read(_LONGEST_LINE + 1)) > _LONGEST_LINE:
             if not (end := block.rfind(b"\n") + 1 or block.rfind(b"\r") + 1):
-                raise ValueError(
-                    f"a line is over the limit of {_LONGEST_LINE:,} bytes; give each trade a line"
-                )
+                raise Refusal(f"a line is over the limit of {_LONGEST_LINE:,} bytes")
             file.seek(end - len(block), os.SEEK_CUR)
 
 
@@ -119,19 +111,13 @@ def _trailer(path: Path, row: list[str], separator: str) -> bytes:
 
 
 def _width(row: list[str]) -> int:
-    return max((i + 1 for i, cell in enumerate(row) if cell.strip()), default=0)
+    return next((i for i in range(len(row), 0, -1) if row[i - 1].strip()), 0)
 
 
 def _split(lines: list[str], separator: str) -> Cells:
     """The cells of each line by itself, so that a stray quote in a title harms nothing."""
-    return [
-        next(
-            csv.reader(
-                [line.strip(" \n")[:_LONGEST_LINE]], delimiter=separator, skipinitialspace=True
-            )
-        )
-        for line in lines
-    ]
+    alone = ([line.strip(" \n")] for line in lines)
+    return [next(csv.reader(line, delimiter=separator, skipinitialspace=True)) for line in alone]
 
 
 def _separator(lines: list[str], clues: Clues, options: Options) -> str:
@@ -148,17 +134,18 @@ def _separator(lines: list[str], clues: Clues, options: Options) -> str:
         # Spaces also part the words of a title, and a date from its time.
         return min(score, 2), splits and separator != " ", score
 
-    return max(("\t", ";", "|", ",", " "), key=merit)
+    marks = [mark for mark in "\t;|, " if mark == "," or mark in "".join(lines)]
+    return max(marks, key=merit) if marks[1:] else ","
 
 
 def _find_table(rows: Cells, clues: Clues, options: Options) -> tuple[int | None, int, int]:
     """The index of the header if there is one, that of the first row, and a score of belief."""
-    shaped = next((i for i, row in enumerate(rows) if clues.shape(row)), len(rows))
-    scores = [clues.header_score(row) for row in rows[: min(shaped, SAMPLE_ROWS)]]
+    shaped = next((i for i, row in enumerate(rows[:SAMPLE_ROWS]) if clues.shape(row)), None)
+    scores = [clues.header_score(row) for row in rows[:SAMPLE_ROWS][:shaped]]
     best = max(scores, default=0)
     header = scores.index(best) if best else None
-    if shaped < len(rows) and (header is None or _width(rows[header]) < _width(rows[shaped])):
-        first, header, best = shaped, None, 1 if clues.shape(rows[shaped]) == "signs" else 3
+    if shaped is not None and (header is None or _width(rows[header]) < _width(rows[shaped])):
+        first, best = shaped, 1 if clues.shape(rows[shaped]) == "signs" else 3
         # A damaged first row is an error to report, not a title to skip.
         while first and _is_data(rows[first - 1], clues):
             first -= 1
@@ -167,9 +154,8 @@ def _find_table(rows: Cells, clues: Clues, options: Options) -> tuple[int | None
     else:
         first = next((i for i, row in enumerate(rows) if _is_data(row, clues)), 0)
     above = [i for i in range(first) if _width(rows[i])]
-    if above and _width(rows[above[-1]]) == _width(rows[first]):
-        return above[-1], first, best
-    return None, first, best
+    headed = above and _width(rows[above[-1]]) == _width(rows[first])
+    return above[-1] if headed else None, first, best
 
 
 def _is_data(row: list[str], clues: Clues) -> bool:

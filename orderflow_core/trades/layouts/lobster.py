@@ -1,11 +1,9 @@
 """LOBSTER's messages: every change to Nasdaq's order book."""
 
 import re
-from dataclasses import replace
 
 import polars as pl
 
-from .._messages import Log, flag
 from ..files.sheets import trim
 from .vendor import NUMBER, Header, Layout, Vendor, codes
 
@@ -15,29 +13,23 @@ _WHOLE, _EVENT = r"([.,]0*)?(e\+?0+)?", "eventtype type event"
 _MANY_HIDDEN = 20
 
 
-def _has_events(header: Header) -> bool:
-    cells = header.cells(_EVENT)[:3]
-    return (
-        bool(cells)
-        and header.side_name in ("direction", "dir", "side")
-        and all(re.fullmatch(r"\s*([1-7](\.0)?)?\s*", cell) for cell in cells)
-    )
-
-
-def _is_alike(header: Header) -> bool:
-    """Whether the rows are LOBSTER's but for their order numbers, and not all new orders."""
-    columns = header.usual | {"event": header.find(_EVENT) or 0}
-    roles = ("time", "event", "size", "size", "price", "side")
-    if not _has_events(header) or not {*roles} <= columns.keys():
+def _matches(header: Header) -> bool:
+    """Whether the types are 1 to 7, beside order numbers or in rows that are otherwise alike."""
+    events = [cell.strip() for cell in header.cells(_EVENT)]
+    typed = events and all(re.fullmatch(r"([1-7](\.0)?)?", cell) for cell in events[:3])
+    if not typed or header.side_name not in ("direction", "dir", "side"):
         return False
-    rows = [[row[columns[role]] for role in roles] for row in header.sample]
-    return all(map(LOBSTER.fits, rows[:3])) and any(
-        row[1].strip().startswith(("3", "4", "5")) for row in rows
+    alike = (
+        {"time", "size", "price", "side"} <= header.usual.keys()
+        and all(re.fullmatch(_SECONDS, row[header.usual["time"]]) for row in header.sample[:3])
+        and all(re.fullmatch(f"-?1{_WHOLE}", row[header.usual["side"]]) for row in header.sample)
+        and any(cell.startswith(("3", "4", "5")) for cell in events)
     )
+    return alike or header.has("orderid") or header.shape == "lobster"
 
 
 def _executions(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    cells = cells.with_columns(codes(cells["event"], "a LOBSTER event type", 1, 7))
+    cells = cells.with_columns(codes(cells["event"], 1, 7))
     cells = layout.log.skip(cells, cells["event"] < 4, "Submissions and cancellations")
     return layout.log.skip(cells, cells["event"] > 5, "Crosses and halts, with no aggressor,")
 
@@ -50,28 +42,22 @@ def _units(fills: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         if not cents and (prices % 1 == 0).all() and (prices >= 1000).any():
             layout.log.note("Prices are divided by 10,000, as LOBSTER stores them.")
             fills = fills.with_columns(prices / 10_000)
-    return (
-        _without_hidden(fills, layout.named.get("date"), layout.log) if "sign" in fills else fills
-    )
+    return _without_hidden(fills, layout) if "sign" in fills else fills
 
 
-def _without_hidden(fills: pl.DataFrame, day: str | None, log: Log) -> pl.DataFrame:
+def _without_hidden(fills: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Since 14 July 2014 Nasdaq marks every hidden execution as a resting buy."""
-    hidden = fills["event"] == 5
+    hidden, day = fills["event"] == 5, layout.named.get("date")
     marked = trim(fills["side"].filter(hidden)).cast(pl.Float64, strict=False) == 1
-    if not marked.all() or (day and day < "2014-07-14"):
-        return fills
-    if day or len(marked) >= _MANY_HIDDEN:
-        return log.drop(fills, hidden, "hidden execution whose side Nasdaq does not give")
-    if len(marked):
-        log.note("Warning: if this is Nasdaq data after July 2014, hidden executions have no side.")
+    if marked.all() and (day >= "2014-07-14" if day else len(marked) >= _MANY_HIDDEN):
+        return layout.log.drop(fills, hidden, "hidden execution whose side Nasdaq does not give")
     return fills
 
 
 LOBSTER = Vendor(
     "LOBSTER messages",
     "lobsterdata.com, Output Structure",
-    matches=lambda h: _has_events(h) and (h.has("orderid") or h.shape == "lobster"),
+    matches=_matches,
     columns={"event": _EVENT},
     option="lobster",
     shape=rf"{_SECONDS} [1-7]{_WHOLE} ({NUMBER} ){{3}}-?1{_WHOLE}( [a-z]+)?",
@@ -81,12 +67,4 @@ LOBSTER = Vendor(
     seconds=_SECONDS,
     trades=_executions,
     units=_units,
-)
-LIKE_LOBSTER = replace(
-    LOBSTER,
-    matches=_is_alike,
-    shape="",
-    positions={},
-    doubt="Warning: the columns look like LOBSTER's, so only types 4 and 5 are fills. If they "
-    f"are not, set {flag('format')} to 'table'.",
 )

@@ -1,10 +1,10 @@
-"""What columns are usually called, and what their cells say of a row."""
+"""What columns are usually called."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import lru_cache
 
-from .._options import Options
 from .sides import BUY_FLAGS, MAKER_FLAGS, RESTING_SIDES, is_side
 
 # For each role, the best name comes first.
@@ -29,7 +29,7 @@ _NAMES = {
         productcode securityid product isin ric security stock contract permno cusip coin asset
         market""",
     "trader": """trader traderid account accountid member memberid broker brokerid participant
-        client clientid user userid agent agentid firm""",
+        client clientid user userid agent agentid firm wallet proxywallet""",
     "counterparty": "counterparty",
     "venue": "venue exchange ex exch mic marketcenter publisherid",
     "suffix": "symsuffix symbolsuffix",
@@ -40,25 +40,11 @@ _NAMES = {
 NAMES = {role: names.split() for role, names in _NAMES.items()}
 # These name the side only if they hold words such as buy and sell.
 _MAYBE_SIDE = ("type", "tradetype", "ordertype", "transactiontype", "action", "taker")
-# These may tell trades from other rows.
-KINDS = {
-    "status": ("status", "orderstatus", "state"),
-    "kind": (
-        *("type", "typ", "eventtype", "event", "messagetype", "msgtype", "ticktype", "recordtype"),
-    ),
-}
-TRADE_WORDS = {
-    *("trade", "trades", "match", "lastmatch", "last", "fill", "filled", "execution", "executed"),
-    *("partialfill", "partiallyfilled", "partfilled"),
-}
-NO_TRADE_WORDS = {"quote", "received", "cancel", "canceled", "cancelled", "rejected", "expired"}
-# Where no row is called a trade, these may describe trades: their side, or a position's state.
-QUOTE_WORDS = {"bid": {"bid", "bestbid", "bidbest"}, "ask": {"ask", "bestask", "askbest"}}
-BOOK_WORDS = {*QUOTE_WORDS["bid"], *QUOTE_WORDS["ask"], "open", "new", "pending", "change", "done"}
 BARS = {"open", "high", "low", "close"}
 KNOWN = {name for role in NAMES if role != "id" for name in NAMES[role]} | BARS
 
 
+@lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """A column's name without case, accents, punctuation, a unit or a translation."""
     name = re.sub(r"^([ -~]{2,})/[^ -~].*", r"\1", name)  # "side/交易方向" is the same name twice.
@@ -75,67 +61,39 @@ def find(name: str, names: Sequence[str]) -> int | None:
     return next((i for i, other in enumerate(names) if key(other) == key(name) != ""), None)
 
 
-def header_score(row: Sequence[str], options: Options) -> int:
-    """How many of a row's cells are names of columns. The side counts twice."""
+def header_score(row: Sequence[str], given: Collection[str]) -> int:
+    """How many of a row's cells are usual names, or those `given`. The side counts twice."""
     # A cell of data may be a column's name too, as "bid" is. No name is a time or a fraction.
     if any(re.fullmatch(r"\d[-\d/. T]*:\d\d.*|-?\d+[.,]\d+", cell.strip()) for cell in row):
         return 0
-    keys = {key(cell) for cell in row} - {""}
-    named = {key(name) for name in options.columns.values() if not name.isdigit()}
-    if any(is_side(cell, words_only=True) for cell in row) and len(keys & KNOWN) < 2:
+    named = {key(name) for name in given if not name.isdigit()} - {""}
+    keys = {key(cell) for cell in row} & (KNOWN | named)
+    sided = len(keys & KNOWN) < 2 and any(is_side(cell, words_only=True) for cell in row)
+    if sided or sum(cell.strip().isdigit() for cell in row) > len(keys):
         return 0
-    numbers = sum(cell.strip().isdigit() for cell in row)
-    if numbers > len(keys & (KNOWN | named)):
-        return 0
-    return len(keys & (KNOWN | named)) + bool(keys & {*NAMES["side"], *named})
+    return len(keys) + bool(keys & {*NAMES["side"], *named})
 
 
-def usual_columns(
-    keys: list[str], sample: Sequence[Sequence[str]], options: Options
-) -> dict[str, int]:
+def usual_columns(keys: list[str], sample: Sequence[Sequence[str]]) -> dict[str, int]:
     """The position for each role that the names, or the first cells under them, give away."""
-    columns = {
-        role: keys.index(name)
-        for role, usual in NAMES.items()
-        if (name := next((name for name in usual if name in keys), None))
-    }
-    for position in (keys.index(name) for name in _MAYBE_SIDE if name in keys):
-        if any(is_side(row[position], words_only=True) for row in sample):
-            columns.setdefault("side", position)
-    return columns | _by_content(keys, sample, columns, options)
 
+    def holds(at: int, pattern: str) -> bool:
+        return all(re.fullmatch(pattern, row[at].strip()) for row in sample[:3])
 
-def _by_content(
-    keys: list[str], sample: Sequence[Sequence[str]], columns: dict[str, int], options: Options
-) -> dict[str, int]:
-    """The columns whose names do not settle their roles, though their first cells do."""
-
-    def holds(position: int, pattern: str) -> bool:
-        return all(re.fullmatch(pattern, row[position].strip()) for row in sample[:3])
-
-    found = {}
-    words = TRADE_WORDS | NO_TRADE_WORDS | BOOK_WORDS
-    for role, usual in KINDS.items():
-        for i in (keys.index(name) for name in usual if name in keys):
-            # A status is taken whatever it holds at first, since a cancellation may come late.
-            if i != columns.get("side") and (
-                keys[i].endswith("status") or any(key(row[i]) in words for row in sample)
-            ):
-                found[role] = i
-                break
+    found = {role: [keys.index(n) for n in names if n in keys] for role, names in NAMES.items()}
+    columns = {role: places[0] for role, places in found.items() if places}
+    for at in (keys.index(name) for name in _MAYBE_SIDE if name in keys):
+        if any(is_side(row[at], words_only=True) for row in sample):
+            columns.setdefault("side", at)
     # pandas writes its index first, with no name.
     if any(keys) and keys[0] in ("", "unnamed0") and holds(0, r"\d{4}-\d\d-\d\d.*|\d\d:\d\d.*"):
-        if "time" not in columns:
-            found["time"] = 0
-        elif "date" not in columns and holds(0, r"\d{4}-.*"):
-            found["date"] = 0
+        columns.setdefault("date" if "time" in columns and holds(0, r"\d{4}-.*") else "time", 0)
     # Beside a side, yes or no says whether that party was the aggressor.
     beside = "side" in keys and keys[columns["side"]].startswith(("aggressor", "initiator"))
-    if beside and options.buy is None and holds(columns["side"], "(?i)y|n|yes|no|true|false"):
-        found["side"] = keys.index("side")
+    if beside and holds(columns["side"], "(?i)y|n|yes|no|true|false"):
+        columns["side"] = keys.index("side")
     # Beside the quantity executed, an amount is its value in money.
-    if {"executed", "amount"} <= {*keys} and columns.get("size") == keys.index("amount"):
-        executed = keys.index("executed")
-        if holds(executed, r"\d[\d,]{0,8}(\.\d+)? ?[A-Za-z]*|[\d,.]+[A-Z]+"):
-            found["size"] = executed
-    return found
+    both = {"executed", "amount"} <= {*keys} and keys[columns["size"]] == "amount"
+    if both and holds(keys.index("executed"), r"\d[\d,]{0,8}(\.\d+)? ?[A-Za-z]*|[\d,.]+[A-Z]+"):
+        columns["size"] = keys.index("executed")
+    return columns

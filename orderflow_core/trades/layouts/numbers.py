@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from .._messages import Log, flag, reject
-from .._options import Options
+from .._messages import flag, reject
 from ..files.sheets import trim
+from .vendor import Layout
 
 _MISSING = ["", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", r"\n"]
 # A number with each decimal mark. Groups of two digits are the Indian style.
@@ -14,53 +14,53 @@ _FORMS = {
 }
 
 
-def numbers(
-    table: pl.DataFrame, separator: str, american: bool, options: Options, log: Log
-) -> list[pl.Series]:
+def numbers(table: pl.DataFrame, layout: Layout) -> list[pl.Series]:
     """Each column as floats, with null where a value is missing.
 
     The columns are read together, since a price of 10,5 tells what a size of 1.234 means. So do
-    `american` dates, with the month first, if commas also part the fields.
+    dates with the month first, if commas also part the fields.
     """
     texts = {cells.name: _bare(cells) for cells in table if not cells.dtype.is_numeric()}
-    fits = {
-        name: {mark: text.str.contains(form) for mark, form in _FORMS.items()}
+    points = {
+        name: int(_fit(text, ".").sum()) - int(_fit(text, ",").sum())
         for name, text in texts.items()
     }
-    votes = {name: int(fit["."].sum()) - int(fit[","].sum()) for name, fit in fits.items()}
+    american = layout.log.has("mdy") and layout.sheet.separator in ("", ",")
     result = []
     for cells in table:
-        name, values = cells.name, cells
-        unreadable = f"cannot read the {name} {{}} as a number"
-        if name in texts:
-            text, vote = (
-                texts[name],
-                votes[name] or sum(votes.values()) or int(american and separator == ","),
+        values = cells
+        if (name := cells.name) in texts:
+            values = _parsed(
+                cells, texts[name], points[name] or sum(points.values()) or american, layout
             )
-            mark = options.decimal or ("," if vote < 0 else ".")
-            if not vote and not options.decimal:
-                doubt = text.str.contains("[.,]" if separator == ";" else ",") & fits[name]["."]
-                reject(
-                    doubt,
-                    cells,
-                    f"the {name} {{}} may have a decimal mark or a thousands separator; give the "
-                    f"decimal mark with {flag('decimal')}",
-                )
-                if separator != "," and text.str.contains(".", literal=True).any():
-                    log.note(f"The point in a {name} is taken as decimal; see {flag('decimal')}.")
-            if mark == ",":
-                log.note("Numbers have a decimal comma.")
-            plain = text.str.replace_all("," if mark == "." else ".", "", literal=True)
-            values = plain.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-            if (fits[name]["." if mark == "," else ","] & ~fits[name][mark]).any():
-                unreadable += f" with the decimal mark '{mark}'; see {flag('decimal')}"
-            reject(text.is_not_null() & (values.is_null() | ~fits[name][mark]), cells, unreadable)
+        elif cells.dtype == pl.Float32:  # Widened directly, 10.01 would become 10.0100002.
+            values = cells.cast(pl.String)
         values = values.cast(pl.Float64)
         if not values.is_finite().all():
-            reject(values.is_infinite(), cells, unreadable)
+            reject(values.is_infinite(), cells, f"cannot read the {name} {{}} as a number")
             values = values.fill_nan(None)
         result.append(values)
     return result
+
+
+def _fit(text: pl.Series, mark: str) -> pl.Series:
+    return text.str.contains(_FORMS[mark])
+
+
+def _parsed(cells: pl.Series, text: pl.Series, points: float, layout: Layout) -> pl.Series:
+    """`points` is how many more cells fit a decimal point than a decimal comma."""
+    mark, see = layout.options.decimal or ("," if points < 0 else "."), f"see {flag('decimal')}"
+    if not points and not layout.options.decimal:
+        marked = text.str.contains("[.,]" if layout.sheet.separator == ";" else ",")
+        doubt = f"{{}} may have a decimal mark or a thousands separator; {see}"
+        reject(marked & _fit(text, "."), cells, doubt)
+    if mark == ",":
+        layout.log.note("Numbers have a decimal comma.")
+    plain = text.str.replace_all("," if mark == "." else ".", "", literal=True)
+    values = plain.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    cause = f"cannot read {{}} as a number with the decimal mark '{mark}'; {see}"
+    reject(text.is_not_null() & (values.is_null() | ~_fit(text, mark)), cells, cause)
+    return values
 
 
 def _bare(cells: pl.Series) -> pl.Series:

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
 
-from .._messages import Log, flag, reject, show, show_all
-from .._options import Options
+from .._messages import Log, Refusal, Way, flag, reject, show, show_all
 
 # Names of columns that say something other than the aggressor's side.
 MAKER_FLAGS = (
@@ -26,10 +26,11 @@ _FLAGS = dict.fromkeys(TRUE_WORDS, 1) | dict.fromkeys(
     ("false", "f", "no", "n", "0", "falsch", "faux"), -1
 )
 _FEW = 5  # The most values that a side could have: a buy, a sell and some that mean neither.
-_ALL_SELLS = 20  # One short file among several may well hold this many minus signs and no plus.
+_BY_CHANCE = 20  # A file of this many fills may well hold only sells.
 _UNKNOWN = {"", "?", "n", "u", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", "undefined"}
 
 
+@lru_cache(maxsize=4096, typed=True)
 def _spelling(value: object) -> str:
     """One spelling for values such as " Buy." and "BUY", or "+1", "1.0" and "1,0"."""
     text = unicodedata.normalize("NFKC", "" if value is None else str(value))
@@ -44,9 +45,7 @@ def _spelling(value: object) -> str:
 def is_side(value: str, *, words_only: bool = False) -> bool:
     """Whether a cell looks like a side."""
     text = _spelling(value)
-    return (text.isalpha() and text in _WORDS) or (
-        not words_only and text in ("1", "-1", "0", "+", "-")
-    )
+    return text in _WORDS if text.isalpha() else not words_only and text in ("1", "-1", *"0+-")
 
 
 def is_flag(value: str) -> bool:
@@ -54,87 +53,68 @@ def is_flag(value: str) -> bool:
     return _spelling(value) in _FLAGS
 
 
-def signs(
-    cells: pl.Series, name: str, column: str, options: Options, log: Log
-) -> tuple[pl.Series, str]:
+def signs(cells: pl.Series, name: str, column: str, buy: object, log: Log) -> tuple[pl.Series, str]:
     """The aggressor's sign for each cell, null where unknown, and the spelling of a sell.
 
     `name` tells how to read the side, and `column` is what an option would call the column.
     """
     if cells.dtype != pl.Boolean and not cells.dtype.is_numeric():
         cells = cells.cast(pl.String)
-    distinct = (
-        cells.unique().sort() if cells.dtype.is_integer() else cells.unique(maintain_order=True)
-    )
-    if options.buy is not None and 2 < len(distinct) <= _FEW:  # The commonest other is the sell.
+    distinct = cells.unique(maintain_order=not cells.dtype.is_integer()).drop_nulls()
+    if 2 < len(distinct) <= _FEW:  # Beside the buy, the commonest value is the sell.
         distinct = cells.value_counts(name="rows").sort("rows", cells.name, descending=True)[:, 0]
     # A column with this many different values cannot be a side, so look at no more of them.
     spelled = {v: _spelling(v) for v in distinct.head(1000).drop_nulls()}
     values = list(dict.fromkeys(spelled.values()))
-    blank = {*values} <= (_UNKNOWN - {"n"}) | {"-"}  # "n" can mean no, and so a sell.
-    if blank and (options.alone or ("-" in values and len(cells) > _ALL_SELLS)):
-        held = f"holds only {show_all(filter(None, values))}" if any(values) else "is empty"
-        raise ValueError(
-            f"the side column {show(column)} {held}, so no fill has a side; name another with "
-            f"{flag('columns')}, or infer signs with {flag('infer')} set to 'tick' or, if you "
-            "have quotes, to 'lee-ready'"
+    if buy is None:
+        meaning, convention = _convention(values, name)
+    else:
+        meaning, convention = _as_asked(values, _spelling(buy)), f"A buy is {show(buy)}, as asked."
+        if _spelling(buy) not in values and (values[1:] or len(cells) > _BY_CHANCE):
+            raise Refusal(f"{flag('buy')} is {show(buy)}, but the sides are {show_all(values)}")
+    if "-" in values and {*values} <= {"-", *_UNKNOWN} and len(cells) > _BY_CHANCE:
+        raise Refusal(
+            f"the column {show(column)} holds only '-', so no fill has a side", code="empty"
         )
-    meaning, convention = _convention(values, name, options)
-
     unknown = _UNKNOWN | ({"0"} if {1, -1} <= {meaning.get(v) for v in values} else set())
     known = {v: meaning.get(text, 0) for v, text in spelled.items() if text in {*meaning, *unknown}}
-    if len(known) < len(spelled) or len(spelled) >= 999:
-        held = f"the column holds {show_all(v for v in values if v not in _UNKNOWN)}"
-        reject(
-            cells.is_not_null() & ~cells.is_in(list(known)),
-            cells,
-            f"cannot tell whether the side {{}} is a buy or a sell ({held}); "
-            + _way_out(spelled, known, column, log),
-        )
+    if strange := [str(value).strip() for value in spelled if value not in known]:
+        cause = f"cannot tell whether {{}} is a buy or a sell, among {show_all(values)}"
+        bad = cells.is_not_null() & ~cells.is_in(list(known))
+        reject(bad, cells, cause, _way_out(strange, known, column, log))
     if cells.dtype == pl.Boolean:  # much faster than a look-up
         true, false = known.get(True, 0), known.get(False, 0)
         result = cells.cast(pl.Int8) * (true - false) + false
     elif cells.dtype.is_signed_integer() and all(v == sign for v, sign in known.items()):
-        result = cells.cast(pl.Int8).fill_null(0)
+        result = cells.cast(pl.Int8)
     else:
         result = cells.replace_strict(known, default=0, return_dtype=pl.Int8)
     log.note(convention)
     return result.replace(0, None), next((v for v in values if meaning.get(v) == -1), "")
 
 
-def _way_out(spelled: dict[Any, str], known: dict[Any, int], column: str, log: Log) -> str:
-    """What to do about the values whose meaning is not known."""
-    strange = [str(value).strip() for value in spelled if value not in known]
+def _way_out(strange: list[str], known: dict[Any, int], column: str, log: Log) -> Way:
     if strange[_FEW:] or any(re.fullmatch(r"-[\d.,]+", value) for value in strange):
-        return (
-            f"if there are two values, say which is the buy with {flag('buy')}, and if it is a "
-            "signed size, name it as the size too"
-        )
+        return log.way("if it is a signed size", "columns", f"size={column}")
     if {1, -1} <= {*known.values()}:
-        buy, sell = (next(v for v in known if known[v] == sign) for sign in (1, -1))
-        advice = log.advice("where", f"{column}!={'|'.join(strange)}")
-        return (
-            f"if {show(buy)} is a buy, {show(sell)} is a sell and the rest have no side, leave "
-            f"the rest out with {advice}"
-        )
-    example = next((spelled[value] for value in known if known[value] == 1), strange[0])
-    return f"look up which value is the buy, and say so, as with {log.advice('buy', example)}"
+        return log.way("to leave out those with no side", "where", f"{column}!={'|'.join(strange)}")
+    example = next((str(value) for value in known if known[value] == 1), strange[0])
+    return log.way(f"look up which is the buy and, if it is {show(example)}", "buy", example)
 
 
-def _convention(values: list[str], name: str, options: Options) -> tuple[dict[str, int], str]:
+def _as_asked(values: list[str], buy: str) -> dict[str, int]:
+    """The sign of each spelling, given that of a buy."""
+    others = [v for v in values if v != buy and (v not in _UNKNOWN or (buy, v) == ("y", "n"))]
+    for usual in (_WORDS, {"1": 1, "-1": -1}):
+        if buy in usual and any(v in usual for v in others):
+            return {v: sign * usual[buy] for v, sign in usual.items()}
+    if {buy, *others} == {"0", "1", "2"} and buy != "0":  # As on the CME, 0 is neither.
+        others.remove("0")
+    return {buy: 1} | dict.fromkeys(others[:1], -1)
+
+
+def _convention(values: list[str], name: str) -> tuple[dict[str, int], str]:
     """The sign of each spelling, and a sentence that says so."""
-    if options.buy is not None:
-        buy = _spelling(options.buy)
-        others = [v for v in values if v != buy and (v not in _UNKNOWN or (buy, v) == ("y", "n"))]
-        if buy not in values and (options.alone or others[1:]):
-            raise ValueError(f"{flag('buy')} is {show(buy)}, but the sides are {show_all(values)}")
-        sentence = f"A side of {show(buy)} is a buy by the aggressor, as asked."
-        for usual in (_WORDS, {"1": 1, "-1": -1}):
-            if buy in usual and any(v in usual for v in others):
-                return {v: sign * usual[buy] for v, sign in usual.items()}, sentence
-        if {buy, *others} == {"0", "1", "2"} and buy != "0":  # as on the CME, 0 is neither
-            others.remove("0")
-        return {buy: 1} | dict.fromkeys(others[:1], -1), sentence
     usual = _WORDS | {"1": 1, "-1": -1}
     if any(v == "-1" or (v.isalpha() and v in _WORDS) for v in values):
         del usual["-"]  # among words or numbers, a dash is not a minus

@@ -4,13 +4,19 @@ from dataclasses import replace
 
 import polars as pl
 
-from ..files.sheets import as_text, trim
+from ..files.sheets import trim
 from .times import unpacked
 from .vendor import Layout, Vendor, codes
 
 AUCTIONS = "auctions and official prices, which have no aggressor"
-# O, 5 and 6 open, reopen and close the market. Q, M and 9 are official prices.
-_NO_AGGRESSOR = "[O56QM9]"
+# The sale conditions of the prints that are dropped, by the reason.
+_DROPPED = {
+    # O, 5 and 6 open, reopen and close the market, and X is a cross. The rest are official prices.
+    AUCTIONS: "[O56XQM9]",
+    # B and W are average prices, 4 is derived, P is a prior price, and V and 7 are contingent.
+    # G, L, U and Z were reported late.
+    "late or specially priced prints, which did not meet the quotes": "[BW4PV7GLUZ]",
+}
 # The conditions that Holden and Jacobsen (2014) count as normal.
 _NORMAL = r"^\s*[ABHORW]?\s*$"
 _ABNORMAL_MODES = [4, 7, 9, 11, 13, 14, 15, 19, 20, 27, 28]  # Their list for the monthly files.
@@ -25,7 +31,7 @@ def _with_clock(cells: pl.DataFrame) -> pl.DataFrame:
         return cells
     if not trim(cells["time"].head(1)).str.contains(r"^\d{14,15}$").any():
         return cells
-    digits = codes(cells["time"], "a time in the form HHMMSS and nine more digits", 0, 24 * 10**13)
+    digits = codes(cells["time"], 0, 24 * 10**13)
     time = unpacked(digits)
     return cells if time is None else cells.with_columns(time=time)
 
@@ -34,11 +40,9 @@ def _trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     if "correction" in cells:  # 00 is a regular fill, and 01 one that stands as corrected.
         void = codes(cells["correction"]) > 1
         cells = layout.log.skip(cells, void, "Cancelled fills and their records")
-    if "condition" in cells:
-        auction = as_text(cells["condition"]).str.contains(_NO_AGGRESSOR).fill_null(False)
-        cells = layout.log.drop(cells, auction, AUCTIONS)
-    else:
-        layout.log.note("With no column of sale conditions, auctions count as fills.")
+    for reason, marks in _DROPPED.items() if "condition" in cells else ():
+        marked = trim(cells["condition"]).str.contains(marks).fill_null(False)
+        cells = layout.log.drop(cells, marked, reason)
     return _with_clock(cells)
 
 
@@ -46,7 +50,7 @@ def _withdraw(quotes: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Set to zero each side that is blank, has no size, or has an abnormal condition."""
     normal = pl.repeat(True, quotes.height, eager=True)
     if "condition" in quotes:
-        normal = as_text(quotes["condition"]).str.contains(_NORMAL).fill_null(True)
+        normal = quotes["condition"].cast(pl.String).str.contains(_NORMAL).fill_null(True)
     if "mode" in quotes:
         mode = trim(quotes["mode"]).cast(pl.Float64, strict=False).cast(pl.Int64, strict=False)
         normal &= ~mode.is_in(_ABNORMAL_MODES).fill_null(False)
@@ -73,9 +77,7 @@ TRADES = Vendor(
 QUOTES = Vendor(
     "TAQ quotes",
     TRADES.document,
-    matches=lambda h: (
-        h.options.of_quotes and (h.find(f"{_QUOTE} bidsiz") is not None or h.has("mode ofr"))
-    ),
+    matches=lambda h: h.find(f"{_QUOTE} bidsiz") is not None or h.has("mode ofr"),
     columns={
         "time": _TIME,
         "condition": _QUOTE,
@@ -85,7 +87,6 @@ QUOTES = Vendor(
     },
     trades=lambda cells, layout: _with_clock(cells),
     units=_withdraw,
-    of_quotes=True,
 )
 BEST_QUOTES = replace(
     QUOTES,
@@ -101,7 +102,6 @@ BEST_QUOTES = replace(
 SOME_BEST_QUOTES = replace(
     BEST_QUOTES,
     matches=lambda h: BEST_QUOTES.matches(h) and h.find("bid bidprice ex exchange") is not None,
-    doubt="Warning: TAQ's file of best quotes is incomplete, which makes wrong signs. It omits the "
-    "quotes in which one venue has both the best bid and the best ask. Give only the venues' "
-    "quotes, or only WRDS's complete_nbbo.",
+    refusal="TAQ's file of best quotes omits those in which one venue has both the best bid and "
+    "the best ask; give the venues' quotes, or WRDS's complete_nbbo",
 )

@@ -13,6 +13,7 @@ from ..files.sheets import Sheet, trim
 from .names import find
 
 NUMBER = r"-?\d[\d.,]*(e[-+]?\d+)?"
+_WIDEST = 30  # No layout without a header has this many columns.
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,6 @@ class Header:
     sample: Sequence[Sequence[str]]
     usual: dict[str, int]  # the roles that the usual names give
     shape: str | None  # the layout with no header that the rows fit
-    options: Options
 
     @property
     def side_name(self) -> str:
@@ -54,6 +54,7 @@ class Layout:
     columns: Mapping[str, int]  # the position for each role
     side_name: str  # the name that tells how to read the side
     named: Mapping[str, str]  # the "symbol" and "date" that the file's name gives
+    options: Options
     log: Log
 
 
@@ -78,14 +79,12 @@ class Vendor:
     seconds: str = ""  # a pattern for times that are seconds
     trades: Step = lambda cells, layout: cells  # leaves out other rows, before they are parsed
     units: Step = lambda fills, layout: fills  # mends them afterwards
-    of_quotes: bool = False  # it describes files of quotes, or those too
     others_known: bool = False  # its other columns are harmless, and need no checks
-    doubt: str = ""  # a warning, if the layout is only likely
-    refusal: str = ""  # if these are not trades at all
+    refusal: str = ""  # why these rows will not do
 
     def fits(self, row: Sequence[str]) -> bool:
         """Whether a row, with one space between its cells, has this vendor's shape."""
-        return bool(self.shape and re.fullmatch(self.shape, _as_line(tuple(row))))
+        return bool(self.shape and re.fullmatch(self.shape, _as_line(tuple(row[:_WIDEST]))))
 
 
 @lru_cache(maxsize=1)  # Each vendor in turn is asked about the same row.
@@ -95,10 +94,10 @@ def _as_line(row: tuple[str, ...]) -> str:
     return "" if " " in "".join(cells) else " ".join(cells).strip().replace("−", "-")
 
 
-def codes(
-    cells: pl.Series, what: str = "one of the vendor's codes", low: int = 0, high: int = 2**53
-) -> pl.Series:
+def codes(cells: pl.Series, low: int = 0, high: int = 2**53) -> pl.Series:
     """A column of whole numbers from `low` to `high`."""
     values = (cells if cells.dtype.is_numeric() else trim(cells)).cast(pl.Float64, strict=False)
-    reject(~values.is_between(low, high).fill_null(False), cells, f"{{}} is not {what}")
+    reject(
+        ~values.is_between(low, high).fill_null(False), cells, "{} is none of the vendor's codes"
+    )
     return values.cast(pl.Int64)

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from .._messages import flag
 from ..files.sheets import trim
 from . import taq
-from .lobster import LIKE_LOBSTER, LOBSTER
-from .names import BARS, NAMES
+from .lobster import LOBSTER
+from .names import BARS
 from .sides import is_side
 from .vendor import NUMBER, Header, Layout, Vendor, codes
 
@@ -19,8 +18,14 @@ _EVENT_TIME = "ts_event hd.ts_event"  # Databento's JSON keeps a row's header un
 
 def _is_bars(h: Header) -> bool:
     named = {key.removesuffix("price").replace("last", "close") for key in h.keys} >= BARS
-    sided = {*h.keys} & {*NAMES["side"]} or h.options.columns
-    return (named and not sided) or (h.shape == "bars" and not any(h.keys))
+    return (named and "side" not in h.usual) or (h.shape == "bars" and not any(h.keys))
+
+
+def _is_coinbase(h: Header) -> bool:
+    """Its matches and its market trades, but not an account's own fills."""
+    match = h.has("makerorderid takerorderid") or "match" in h.cells("eventtype type event")
+    public = match or (h.has("tradeid") and not h.has("orderid"))
+    return public and h.side_name == "side" and h.has("productid")
 
 
 def _databento_trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -65,9 +70,7 @@ def _metatrader_trades(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 
 def _without_later_quotes(fills: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """A ticker is sent after the fill, so its quotes need not be those that the fill met."""
-    if "sign" not in fills:
-        return fills
-    return fills.with_columns(pl.col("^(bid|ask)$") * None)
+    return fills.drop("bid", "ask", strict=False) if "sign" in fills else fills
 
 
 TABLE = Vendor("table")
@@ -77,6 +80,16 @@ _METATRADER = Vendor(
     matches=lambda h: h.has("timemsc flags last") or h.has("date time bid ask flags last"),
     columns={"time": "timemsc", "flags": "flags", "size": "volumereal"},
     trades=_metatrader_trades,
+)
+DATABENTO = Vendor(
+    "Databento",
+    "databento.com/docs/schemas/trades",
+    matches=lambda h: h.find(_EVENT_TIME) is not None,
+    columns={"action": "action", "time": _EVENT_TIME}
+    | {"symbol": "symbol hd.instrument_id", "venue": "hd.publisher_id"},
+    side="databento",
+    trades=_databento_trades,
+    units=_databento_units,
 )
 _LETTERS = {"side": "m", "time": "T", "size": "q", "price": "p", "symbol": "s"}  # of its streams
 _BINANCE = Vendor(
@@ -101,9 +114,7 @@ VENDORS = [
     ),
     Vendor(
         "Databento quotes",
-        matches=lambda h: (
-            h.has("tsevent rtype bidpx00") and not (h.has("action") or h.options.of_quotes)
-        ),
+        matches=lambda h: h.has("tsevent rtype bidpx00") and not h.has("action"),
         refusal="these are quotes, each repeating the last trade; download the schema "
         "'trades' or 'tbbo'",
     ),
@@ -134,17 +145,6 @@ VENDORS = [
         positions={"side": 5, "time": 4, "size": 2, "price": 1, "id": 0},
     ),
     LOBSTER,
-    LIKE_LOBSTER,
-    Vendor(
-        "Coinbase matches",
-        "docs.cdp.coinbase.com, Exchange WebSocket channels, Match",
-        matches=lambda h: (
-            h.side_name == "side"
-            and h.has("productid")
-            and (h.has("makerorderid takerorderid") or "match" in h.cells("eventtype type event"))
-        ),
-        side="makerside",
-    ),
     Vendor(
         "Coinbase ticker",  # Unlike Coinbase's other layouts, it gives the aggressor's side.
         "docs.cdp.coinbase.com, Exchange WebSocket channels, Ticker",
@@ -154,31 +154,8 @@ VENDORS = [
         columns={"size": "lastsize"},
         units=_without_later_quotes,
     ),
-    Vendor(
-        "Coinbase market trades",
-        "docs.cdp.coinbase.com, Get product trades",
-        matches=lambda h: (
-            h.side_name == "side" and h.has("productid tradeid") and not h.has("orderid")
-        ),
-        side="makerside",
-    ),
-    Vendor(
-        "Databento",
-        "databento.com/docs/schemas/trades",
-        matches=lambda h: (
-            h.find(_EVENT_TIME) is not None and (h.has("action side") or h.options.of_quotes)
-        ),
-        columns={
-            "action": "action",
-            "time": _EVENT_TIME,
-            "symbol": "symbol hd.instrument_id",
-            "venue": "hd.publisher_id",
-        },
-        side="databento",
-        trades=_databento_trades,
-        units=_databento_units,
-        of_quotes=True,
-    ),
+    Vendor("Coinbase", "docs.cdp.coinbase.com, Match", _is_coinbase, side="makerside"),
+    replace(DATABENTO, matches=lambda h: DATABENTO.matches(h) and h.has("action side")),
     Vendor(
         "B3 trades",
         "B3's layout of the NEG files",
@@ -189,15 +166,10 @@ VENDORS = [
         trades=_b3_trades,
     ),
     taq.TRADES,
-    taq.SOME_BEST_QUOTES,
-    taq.BEST_QUOTES,
-    taq.QUOTES,
     Vendor(
         "Bloomberg ticks",
         "The fields of the API's IntradayTickRequest",
-        matches=lambda h: (
-            h.has("value") and {"price", "kind", "size"} & {*h.usual} == {"kind", "size"}
-        ),
+        matches=lambda h: h.has("value") and bool(h.cells("type typ")) and "price" not in h.usual,
         columns={"price": "value", "time": "times"},
     ),
     replace(
@@ -206,16 +178,7 @@ VENDORS = [
         columns={**_METATRADER.columns, "side": "flags"},
     ),
     _METATRADER,
-    Vendor(
-        "Tardis trades",
-        matches=lambda h: h.has("exchange symbol localtimestamp amount"),
-    ),
-    replace(  # Other exchanges use Coinbase's names beside the taker's side.
-        TABLE,
-        matches=lambda h: h.side_name == "side" and h.has("makerorderid takerorderid"),
-        doubt="Warning: if these are Coinbase's matches, the side is the maker's; set "
-        f"{flag('buy')} to 'sell'.",
-    ),
+    Vendor("Tardis trades", matches=lambda h: h.has("exchange symbol localtimestamp amount")),
 ]
 
 

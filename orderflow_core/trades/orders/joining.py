@@ -1,51 +1,53 @@
 """The files of one source, as one table in time order."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import combinations, pairwise
 
 import polars as pl
 
-from .._messages import Log, blame, count, flag, show, show_all
-from .._options import Options
-from ..files.sheets import as_text, unused_columns
-from ..layouts.fills import Part
+from .._messages import Log, Refusal, blame, count, flag, show, show_all
+from ..layouts.cells import Part
+from ..layouts.fills import typed
 from ..layouts.times import DATETIME
-from .repeats import without_overlap, without_repeats
-from .sorting import by_number
+from .sorting import AGAIN, in_order, may_repeat
 
 
-def join(parts: list[Part], options: Options, log: Log) -> Part:
-    """One instrument's rows, from all the parts."""
+def joined(cells: Iterable[Part], symbol: str | None, log: Log) -> Part:
+    """One instrument's typed rows, from the cells of all its files."""
+    parts = [_sorted(typed(part, symbol, log), log) for part in cells]
     name = ", ".join(part.name for part in parts[:3])
     name += f" and {count(len(parts) - 3, 'more file')}" if parts[3:] else ""
     symbols = list(dict.fromkeys(symbol for part in parts for symbol in part.symbols))
     filled = [part for part in parts if part.table.height]
     with blame(name):
-        _check_symbols(symbols, options.symbol, log)
+        _check_symbols(symbols, symbol, log)
         if not filled:
-            raise ValueError(f"no row is a {'quote' if options.of_quotes else 'trade'}")
-    formats = ", ".join(dict.fromkeys(part.format for part in filled))
-    table = filled[0].table
-    if filled[1:]:
-        table = without_repeats(_join(filled, log).drop("file"), log)
-        table = by_number(table, filled[0].numbered and "time" in table, log)
-    utc = any(part.utc for part in filled)
-    return replace(filled[0], name=name, format=formats, table=table, symbols=symbols, utc=utc)
+            why = (note for note in log.notes.values() if note.code == "where")
+            raise Refusal(" ".join(["no row is left.", *why]), code="empty")
+        if filled[1:] and log.has("date-order"):
+            raise Refusal(f"the day or the month may come first; give {flag('date_order')}")
+        table = _join(filled, log) if filled[1:] else filled[0].table
+    whole = replace(filled[0], name=name, table=table, symbols=symbols)
+    return _sorted(whole, log) if filled[1:] else whole
+
+
+def _sorted(part: Part, log: Log) -> Part:
+    numbered = "id" in part.layout.options.columns
+    with blame(part.name):
+        return replace(part, table=in_order(part.table, numbered, log)) if len(part.table) else part
 
 
 def _check_symbols(symbols: list[str], wanted: str | None, log: Log) -> None:
     """Refuse a mixture of instruments, whose autocorrelation would mean nothing."""
     distinct = {symbol.upper() for symbol in symbols}
     if wanted is None and len(distinct) > 1:
-        raise ValueError(
-            f"there are several symbols ({show_all(symbols)}); pick one, as with "
-            f"{log.advice('symbol', symbols[0])}, or if they are not instruments give "
-            f"{log.advice('columns', 'symbol=')}"
+        pick = log.way("to pick one", "symbol", symbols[0])
+        keep = log.way("if they are not instruments", "columns", "symbol=")
+        raise Refusal(
+            f"there are several symbols ({show_all(symbols)})", pick, keep, code="symbols"
         )
-    if wanted is not None and symbols and wanted.strip().upper() not in distinct:
-        raise ValueError(
-            f"{flag('symbol')} is {show(wanted)}, but the symbols are {show_all(symbols)}"
-        )
+    if wanted is not None and symbols and wanted.upper() not in distinct:
+        raise Refusal(f"no row has the symbol {show(wanted)}; the symbols are {show_all(symbols)}")
 
 
 def clock_of(table: pl.DataFrame) -> str:
@@ -58,31 +60,36 @@ def clock_of(table: pl.DataFrame) -> str:
 
 def _join(parts: list[Part], log: Log) -> pl.DataFrame:
     """Join several files: by their dates if they have them, and otherwise end to end."""
-    clock = clock_of(parts[0].table)
-    for first, second in combinations(parts, 2):
-        if clock_of(second.table) != clock:
-            raise ValueError(
-                f"{first.name} has {clock} but {second.name} has {clock_of(second.table)}, so "
-                "they cannot be put in one order"
-            )
-        if "time" in first.table and first.table.equals(second.table):
-            raise ValueError(f"{first.name} and {second.name} hold the same rows; give one")
-    tables = [
-        part.table.with_columns(map(as_text, unused_columns(part.table).values())) for part in parts
-    ]
-    ordered = (
-        sorted(tables, key=lambda t: t["time"].to_physical()[0]) if clock == "dates" else tables
+    tables, seen = [part.table for part in parts], dict[object, Part]()
+    for part in parts:
+        if clock_of(part.table) != clock_of(tables[0]):
+            clocks = (f"{each.name} has {clock_of(each.table)}" for each in (parts[0], part))
+            raise Refusal(f"{' but '.join(clocks)}, so they cannot be put in one order")
+        if "time" in part.table:
+            twin = seen.setdefault(part.table.hash_rows().sum(), part)
+            if twin is not part:
+                raise Refusal(f"{twin.name} and {part.name} hold the same rows; give one")
+    dated = tables[0].schema.get("time") == DATETIME
+    if dated:
+        tables.sort(key=lambda table: table["time"].to_physical()[0])
+    numbered = (table.with_columns(file=i) for i, table in enumerate(tables))
+    rows = _without_overlap(pl.concat(numbered, how="diagonal_relaxed", rechunk=True), log)
+    if not dated and rows.schema.get("day") != pl.Date:
+        log.note("The files have no dates, so each is taken to follow the one before.")
+        rows = rows.with_columns(day=pl.struct(pl.col("^(file|day)$")).rle_id().cast(pl.Int64))
+    return rows.drop("file")
+
+
+def _without_overlap(table: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """Drop the fills that an earlier file has too, perhaps with stamps of another precision."""
+    if "price" not in table or not may_repeat(table):
+        return table
+    file, own = pl.col("file"), pl.struct(pl.col("^(id|sign|price|size)$"))
+    numbered, same = table.select(
+        numbered=(file > file.min().over("id")) & pl.col("id").is_not_null(),
+        same=(file > file.min().over(own)) & pl.col("id").is_not_null(),
     )
-    if any(a is not b for a, b in zip(tables, ordered, strict=True)):
-        log.note("The files are put in time order.")
-    numbered = [table.with_columns(file=i) for i, table in enumerate(ordered)]
-    joined = without_overlap(pl.concat(numbered, how="diagonal_relaxed"), log)
-    if clock == "dates":
-        overlap = any(a["time"][-1] > b["time"][0] for a, b in pairwise(ordered))
-        if overlap and ("id" not in joined or joined["id"].has_nulls()):
-            log.note("Warning: the files overlap in time. A fill that is in two counts twice.")
-        return joined.sort("time", maintain_order=True) if overlap else joined
-    if all(table.schema.get("day") == pl.Date for table in tables):
-        return joined.sort("day", "time", maintain_order=True)
-    log.note("The files have no dates, so each is taken to follow the one before, on a new day.")
-    return joined.with_columns(day=pl.struct(pl.col("^(file|day)$")).rle_id().cast(pl.Int64))
+    # Where numbers start again each day, few fills that share one are alike.
+    return (
+        log.drop(table, same, AGAIN) if same.sum() >= max(10, 0.9 * int(numbered.sum())) else table
+    )

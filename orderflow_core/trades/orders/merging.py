@@ -1,18 +1,19 @@
 """Fills into market orders."""
 
-import re
-from decimal import Decimal
 from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
-from .._messages import Log, flag, show
-from ..layouts.times import DATETIME, DAY, SECOND, SERIALS, UNITS
+from .._messages import Log, flag
+from .._options import nanoseconds
+from ..checks.stamps import check_stamps
+from ..layouts.times import DATETIME, DAY, SECOND, SERIALS
 from .result import FILLS
 
 _BATCH = 2**16  # Market orders that are added up at a time.
 _MANY = 50  # in fewer fills than this, stamps may be shared by chance
+_BURSTS = ("1ms", "100us")  # The gaps that may part the fills of one market order.
 _INFLATED = "each fill counts as a market order, which inflates short lags"
 
 
@@ -30,27 +31,11 @@ def merge_fills(table: pl.DataFrame) -> pl.DataFrame:
     return _collapse(table, table.select(differs).to_series())
 
 
-def nanoseconds(gap: str, option: str = "merge_within", sign: str = "") -> int:
-    """The length of an option's gap, such as "100us". `sign` is a pattern for what may lead it."""
-    text = gap.strip().lower().replace("µ", "u").replace("μ", "u") if isinstance(gap, str) else ""
-    if not (found := re.fullmatch(rf"({sign}(?:\d{{1,9}}(?:\.\d*)?|\.\d+)) ?([mun]?s)", text)):
-        raise ValueError(
-            f"{flag(option)} must be text with a number and one of the units s, ms, us or "
-            f"ns, such as '100us', not {show(gap)}"
-        )
-    return int(Decimal(found[1]) * UNITS[found[2]])
-
-
 def follows_within(table: pl.DataFrame, gap: str) -> pl.Series:
     """Whether each row follows the one before it by at most `gap`, with the same sign.
 
     The trader and the venue must be the same too, where the table has them. A row with no time
-    follows none, and none follows it.
-
-    Raises
-    ------
-    ValueError
-        If the table's clock cannot measure such a gap. The message says why.
+    follows none, and none follows it. Raises ValueError if the clock cannot measure such a gap.
 
     Examples
     --------
@@ -65,7 +50,7 @@ def follows_within(table: pl.DataFrame, gap: str) -> pl.Series:
     if not table["time"].dtype.is_temporal():
         raise ValueError(f"the times have no known unit; give it with {flag('time_unit')}")
     table = table.with_columns(table["time"].dt.cast_time_unit("ns"))
-    if _obstacle(table):
+    if _only_dates(table):
         raise ValueError("the stamps are dates with no times of day")
     if most < SECOND and table.height >= _MANY and multiples_of(SECOND, table["time"]):
         raise ValueError("the stamps are whole seconds, which cannot show a shorter gap")
@@ -87,14 +72,6 @@ def merge_close(orders: pl.DataFrame, gap: str | None, log: Log) -> pl.DataFrame
         f"{orders.height:,}."
     )
     return joined
-
-
-def check_merging(merge: bool, gap: str | None) -> None:
-    """Refuse a wrong request before the reading, which can be long."""
-    if gap is not None:
-        nanoseconds(gap)
-        if not merge:
-            raise ValueError(f"give {flag('merge_within')} or merge=False (--no-merge), not both")
 
 
 def _collapse(table: pl.DataFrame, first: pl.Series) -> pl.DataFrame:
@@ -130,67 +107,62 @@ def _add_up(fills: pl.DataFrame, first: pl.Series) -> pl.DataFrame:
     return pl.DataFrame(sums, nan_to_null=True)
 
 
-def _one_stamp_a_day(table: pl.DataFrame) -> bool:
-    """Whether the stamps are dates in disguise, such as midnights in another time zone."""
-    time = table["time"]
-    if "day" in table:
-        return table.n_unique(["day", "time"]) == table["day"].n_unique()
-    if time.dtype.is_temporal():
-        steps = time.to_physical().diff()
-        return ((steps == 0) | (steps >= DAY * 23 // 24)).all()  # clocks change by an hour
-    # Seconds since midnight have the same range, but rarely so many fills to each.
-    serials = (time.is_between(*SERIALS) & (time % 1 == 0)).all()
-    return serials and 10 * time.n_unique() <= len(time)
-
-
 def multiples_of(step: int, time: pl.Series) -> bool:
     stamps = time.to_physical()
     return time.dtype.is_temporal() and all((s % step == 0).all() for s in (stamps[:100], stamps))
 
 
-def _obstacle(table: pl.DataFrame) -> str:
-    """Why the stamps cannot tell market orders apart, if they cannot."""
-    if "time" not in table or (
-        table["time"].dtype == DATETIME and multiples_of(DAY, table["time"])
-    ):
-        return f"No times of day were found, so nothing can be merged: {_INFLATED}."
-    if table.height < _MANY or not all(map(_one_stamp_a_day, (table.head(10**4), table))):
-        return ""
-    unit = f" If they are seconds, give {flag('time_unit')}." * table["time"].dtype.is_numeric()
-    return (
-        "Warning: the stamps seem to be dates with no times of day, so nothing is merged: "
-        f"{_INFLATED}.{unit}"
-    )
+def _only_dates(table: pl.DataFrame) -> bool:
+    """Whether the stamps are dates, perhaps in disguise, such as midnights in another zone."""
+    time = table["time"].head(10**5)
+    if time.dtype == DATETIME and multiples_of(DAY, table["time"]):
+        return True
+    if len(time) < _MANY:
+        return False
+    if time.dtype.is_temporal():
+        steps = time.to_physical().diff()
+        return ((steps == 0) | (steps >= DAY * 23 // 24)).all()  # Clocks change by an hour.
+    # Seconds since midnight have the same range, but rarely so many fills to each.
+    serials = (time.is_between(*SERIALS) & (time % 1 == 0)).all()
+    return serials and 10 * time.n_unique() <= len(time)
 
 
-def to_orders(table: pl.DataFrame, merge: bool, log: Log, quoted: bool = False) -> pl.DataFrame:
-    """Merge fills if that is wanted and the stamps allow it, and say what was done.
-
-    Fills that are `quoted` from another table have had their warning about whole seconds.
-    """
+def to_orders(fills: pl.DataFrame, merge: bool, gap: str | None, log: Log) -> pl.DataFrame:
+    """Merge fills if that is wanted and the stamps allow it, and say what was done."""
     if not merge:
-        log.note(f"Fills are not merged, as asked: {_INFLATED}.")
-        return table
-    if "order" not in table and (obstacle := _obstacle(table)):
-        log.note(obstacle)
-        return table
-    orders = merge_fills(table)
-    shared = "an order number" if "order" in table else "a stamp and a side"
+        log.caution(f"Fills are not merged, as asked: {_INFLATED}.", "unmerged")
+        return fills
+    if "order" not in fills and ("time" not in fills or _only_dates(fills)):
+        log.caution(f"No times of day were found, so nothing is merged: {_INFLATED}.", "unmerged")
+        return merge_close(fills, gap, log)
+    shared = "an order number" if "order" in fills else "a stamp and a side"
     log.note(f"Consecutive fills that share {shared} are one market order.")
-    if "order" in table or orders.height == table.height:
-        return orders
-    # Market orders of different traders or venues may well share a stamp.
-    keys = pl.col("^(time|day|trader|venue)$")
-    tied = orders.select(pl.all_horizontal(keys.eq_missing(keys.shift())).sum()).item()
-    if table.height >= _MANY and 2 * tied > orders.height:
-        log.note(
-            "Warning: the stamps are too coarse for this market. Most neighbouring market orders "
-            "share one, so merging has joined separate ones, and the signs now tend to "
-            "alternate. Use merge=False (--no-merge)."
-        )
-    elif not quoted and multiples_of(SECOND, table["time"]):
-        log.note(
-            "Warning: the stamps are whole seconds, so merging may join separate market orders; "
-            "compare with merge=False (--no-merge)."
-        )
-    return orders
+    orders = merge_fills(fills)
+    if "order" not in fills:
+        check_stamps(orders, fills.height, log)
+        if gap is None and orders.height > 0.99 * fills.height:
+            gap = _gap_between_fills(orders, log)
+    return merge_close(orders, gap, log)
+
+
+def _gap_between_fills(fills: pl.DataFrame, log: Log) -> str | None:
+    """The gap within a market order, if its fills clearly have stamps of their own.
+
+    Separate market orders seldom come that close, as neighbours of opposite sign show.
+    """
+    if not fills["time"].dtype.is_temporal():
+        return None
+    steps, same = fills["time"].to_physical().diff(), fills["sign"].diff() == 0
+    for gap in _BURSTS:
+        close = steps < nanoseconds(gap)
+        alike, opposite = (close.filter(rows).to_numpy() for rows in (same, ~same))
+        if min(alike.size, opposite.size) >= _MANY and alike.mean() > max(
+            1 / 3, 20 * opposite.mean()
+        ):
+            log.note(
+                f"Each fill has a stamp of its own: {alike.mean():.0%} of the neighbours of one "
+                f"sign are under {gap} apart, and {opposite.mean():.1%} of the others. To keep "
+                f"them apart, give {flag('merge_within')} set to '0s'."
+            )
+            return gap
+    return None

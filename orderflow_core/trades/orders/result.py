@@ -8,9 +8,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..._util.text import legible
-from .._messages import Log, count, printable, show_all
+from .._messages import Log, count, first_line, show_all
+from .._options import COLUMNS
 
-COLUMNS = ("sign", "time", "size", "price", "trader", "counterparty", "venue", "bid", "ask")
 FILLS = "fills"  # The column that counts each market order's fills, once some are merged.
 
 
@@ -25,16 +25,12 @@ class Trades:
         it sold) and, where known, ``time``, ``size``, ``price``, ``trader``, ``venue``, and the
         ``bid`` and ``ask`` that stood just before its first fill. If the file names both
         parties, ``counterparty`` had the limit order. It is null if a market order met several.
-    buys : int
-        The number of fills kept in which the aggressor bought.
-    sells : int
-        The number in which it sold.
+    buys, sells : int
+        The number of fills kept in which the aggressor bought, and sold.
     dropped : dict
         The number of fills left out, for each reason.
-    source : str
-        What was read.
-    format : str
-        What it was read as.
+    source, format : str
+        What was read, and as what.
     notes : tuple of str
         How the input was understood, and any warnings, which begin with "Warning: ".
     """
@@ -76,10 +72,8 @@ class Trades:
         try:
             places = self.table.with_row_index("#").filter(*predicates, **constraints)["#"]
         except pl.exceptions.PolarsError as error:
-            cause = printable(str(error).partition("\n")[0])
-            raise ValueError(
-                f"the filter fails ({cause}); the columns are {show_all(self.table.columns)}"
-            ) from None
+            columns = f"the columns are {show_all(self.table.columns)}"
+            raise ValueError(f"the filter fails ({first_line(error)}); {columns}") from None
         if places.is_empty():
             raise ValueError(f"the filter keeps none of the {count(self.orders, 'market order')}")
         return taken(self, places)
@@ -93,21 +87,20 @@ class Trades:
         return legible("\n  ".join([summary, *self.notes]))
 
 
+def fill_counts(trades: Trades) -> pl.Series:
+    """How many fills make up each market order."""
+    if trades._fills is None or len(trades._fills) != trades.orders:
+        return pl.ones(trades.orders, pl.UInt32, eager=True)
+    return trades._fills
+
+
 def taken(trades: Trades, places: pl.Series) -> Trades:
     """Some of the market orders, with the counts of their own fills."""
-    table, fills = trades.table[places], trades._fills
-    if fills is None or len(fills) != trades.orders:
-        fills = pl.ones(trades.orders, pl.UInt32, eager=True)
-    fills = fills.gather(places)
+    table, fills = trades.table[places], fill_counts(trades).gather(places)
     buys, sells = (int(fills.filter(table["sign"] == sign).sum()) for sign in (1, -1))
     note = f"A filter kept {table.height:,} of {count(trades.orders, 'market order')}."
     notes = (*trades.notes, note)
     return replace(trades, table=table, buys=buys, sells=sells, notes=notes, _fills=fills)
-
-
-def has_our_columns(names: list[str]) -> bool:
-    """Whether a header is that of a `Trades.table`."""
-    return "sign" in names and names == [name for name in COLUMNS if name in names]
 
 
 def finish(fills: pl.DataFrame, orders: pl.DataFrame, source: str, format: str, log: Log) -> Trades:
@@ -125,6 +118,6 @@ def finish(fills: pl.DataFrame, orders: pl.DataFrame, source: str, format: str, 
         dropped=dict(+log.dropped),
         source=source,
         format=format,
-        notes=tuple(log.sentences()),
+        notes=log.sentences(),
         _fills=orders.get_column(FILLS, default=None),
     )

@@ -1,23 +1,31 @@
-"""The notes of a report: how a missing figure gets one, and which ones need attention."""
+"""The notes of a report: those that are shown first, and why a figure is missing."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 
-@contextmanager
-def attempt(figure: str, notes: list[str]) -> Iterator[None]:
-    """Turn an estimator's refusal into a note."""
-    try:
-        yield
-    except ValueError as error:
-        notes.append(f"No {figure}: {error}.")
+@dataclass
+class Notes:
+    notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)
 
+    def add(self, sentence: str) -> None:
+        self.notes.append(sentence)
 
-def is_warning(note: str) -> bool:
-    """Whether a note could change the answer. Guessed signs and unmerged fills always can."""
-    return bool(re.search("^Warning|^Signs are inferred|inflates short lags", note))
+    def caution(self, sentence: str) -> None:
+        self.notes.append(sentence)
+        self.cautions.append(sentence)
 
+    def withhold(self, key: str, figure: str, why: object) -> None:
+        self.missing[key] = f"No {figure}: {why}."
+        self.notes.append(self.missing[key])
 
-def is_about_a_missing_figure(note: str) -> bool:
-    return note.startswith("No ") and not is_warning(note)
+    @contextmanager
+    def attempt(self, key: str, figure: str) -> Iterator[None]:
+        """Turn an estimator's refusal into a note."""
+        try:
+            yield
+        except ValueError as error:
+            self.withhold(key, figure, error)

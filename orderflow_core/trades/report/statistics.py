@@ -35,4 +35,7 @@ class Figures:
     sizes: dict[str, Any] | None = None
     venues: dict[str, dict[str, Any]] = field(default_factory=dict)
     direct: dict[str, Any] | None = None
+    unmerged: dict[str, Any] | None = None
     notes: list[str]
+    cautions: list[str] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)

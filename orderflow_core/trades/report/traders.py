@@ -12,21 +12,21 @@ from ..._inference.memory import LEVEL, Signs
 from ..._inference.record import FEWEST_IN_TAIL
 from ...estimators import split_acf
 from ...estimators._traders import CUT_OFF, TraderRuns, alpha_of_runs
-from ..orders.given import numbered
-from .notes import attempt
+from .._given import numbered
+from .notes import Notes
 from .tails import hill_tail
 
 _RUNS_TO_FIT = 10_000  # `fit_tail` uses the longest 1% of them, and needs about a hundred.
 
 
-def direct_test(table: pl.DataFrame, lags: list[int], notes: list[str]) -> dict[str, Any]:
+def direct_test(table: pl.DataFrame, lags: list[int], notes: Notes) -> dict[str, Any]:
     """The figures under the key ``direct``."""
     signs, who = table["sign"].to_numpy(), numbered(table["trader"])
     traders, runs = int(who.max()), TraderRuns.of(signs, who)
     if unknown := table["trader"].null_count():
-        notes.append(f"Market orders with no trader, which belong to no metaorder: {unknown:,}.")
+        notes.add(f"Market orders with no trader, which belong to no metaorder: {unknown:,}.")
     if traders == 1:
-        notes.append(
+        notes.caution(
             "Warning: only one trader is named, so these may be one account's fills, and the "
             "direct test says nothing about the market."
         )
@@ -43,7 +43,7 @@ def direct_test(table: pl.DataFrame, lags: list[int], notes: list[str]) -> dict[
         "same_trader": same,
         "different_traders": different,
     }
-    with attempt("α from the splitters' runs", notes):
+    with notes.attempt("corrected_alpha", "α from the splitters' runs"):
         if not splitters.lengths.size:
             raise ValueError("no trader keeps to one sign more than a coin would")
         # One trader in a hundred passes the test by luck, and a mixture of such traders' runs can

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 from ..._inference.memory import FEWEST, LEVEL
-from .._messages import count, printable, show
-from .notes import is_about_a_missing_figure, is_warning
+from .._messages import WARNING, count, printable, show
 from .statistics import Figures
 from .verdict import doubt
 
@@ -44,8 +43,8 @@ def summary(r: Figures) -> Sections:
 
 def details(r: Figures) -> Sections:
     """The rest."""
-    missing = list(filter(is_about_a_missing_figure, r.notes))
-    others = [note for note in r.notes if note not in missing and not is_warning(note)]
+    missing = list(r.missing.values())
+    others = [note for note in r.notes if note not in (*missing, *_cautions(r))]
     return _filled(
         {
             "The tests behind the verdict": _tests(r),
@@ -63,7 +62,13 @@ def _filled(sections: dict[str, Iterable[str]]) -> Sections:
     return {title: lines for title, lines in listed.items() if lines}
 
 
+def _cautions(r: Figures) -> list[str]:
+    return [note for note in r.notes if note in r.cautions or note.startswith(WARNING)]
+
+
 def _verdict(r: Figures) -> str:
+    if "signs" in r.missing:
+        return r.missing["signs"]
     if r.verdict == "alternating":
         return (
             "The signs alternate. Buys and sells undo one another far more than chance would have "
@@ -102,8 +107,8 @@ def _verdict(r: Figures) -> str:
 
 
 def _warnings(r: Figures) -> Iterator[str]:
-    for note in filter(is_warning, r.notes):
-        yield _capital(note.removeprefix("Warning: "))
+    for note in _cautions(r):
+        yield _capital(note.removeprefix(WARNING))
     if r.one_exponent is False and r.verdict in ("long", "undecided"):
         yield (
             "One exponent does not describe these signs: γ changes with the scale, so the "
@@ -114,6 +119,8 @@ def _warnings(r: Figures) -> Iterator[str]:
 def _signs(r: Figures) -> Iterator[str]:
     if r.acf["lags"]:
         yield f"Autocorrelation: {_by_decade(r, r.acf['values'], longest=1000)}."
+    if r.unmerged:
+        yield f"Unmerged, at the other end of its range: {_by_decade(r, r.unmerged['acf'], 1000)}."
     if r.clock:
         yield _clock(r, r.clock)
     if r.fit and r.verdict != "alternating":
@@ -161,8 +168,7 @@ def _direct_test(r: Figures) -> Iterator[str]:
             f"names would give {direct['same_by_chance']:.0%}."
         )
     if not direct["corrected_alpha"]:
-        reason = next((n for n in r.notes if n.startswith("No α from the splitters")), None)
-        yield reason or "Their runs give no α."
+        yield r.missing.get("corrected_alpha", "Their runs give no α.")
         return
     found = (
         "The traders' runs of one sign stand for metaorders, and give α = "

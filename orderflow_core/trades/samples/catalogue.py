@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from .._messages import Log
 from .._read import read
 from ..orders.result import Trades
 from .download import SHA256
@@ -72,24 +73,23 @@ def _read_amazon(paths: list[Path], **merging: Any) -> Trades:
     return read(messages.hstack(before).with_columns(date=pl.lit("2012-06-21")), **merging)
 
 
-def stockholm_fills(paths: list[Path]) -> pl.DataFrame:
+def _read_stockholm(paths: list[Path], **merging: Any) -> Trades:
     """Continuous trading in the lit book, oldest first, with the brokers on both sides."""
     header = "day clock price blank size buyer seller kind flags bid ask side"
     schema = dict.fromkeys(header.split(), pl.String)
     days = [pl.read_csv(path, has_header=False, separator=";", schema=schema) for path in paths]
     rows = pl.concat(day.reverse() for day in days).filter(pl.col("kind").is_null(), flags="LB,CT")
-    return rows.select(
+    fills = rows.select(
         pl.concat_str("day", "clock", separator=" ").str.to_datetime().alias("time"),
         pl.col("price", "size").str.replace(",", ".").cast(pl.Float64),
         "buyer",
         "seller",
         pl.col("side").replace_strict({">": 1, "<": -1}),
     )
-
-
-def _read_stockholm(paths: list[Path], **merging: Any) -> Trades:
-    found = read(stockholm_fills(paths), columns="trader=buyer|seller", **merging)
-    note = "Warning: the sides seem to have been inferred. A wrong one names the wrong broker too."
+    found = read(fills, columns="trader=buyer|seller", **merging)
+    note = Log().caution(
+        "The sides seem to have been inferred. A wrong one names the wrong broker too.", "inferred"
+    )
     return replace(found, notes=(*found.notes, note))
 
 

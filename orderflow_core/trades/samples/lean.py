@@ -10,9 +10,9 @@ from .._messages import Log
 from ..layouts.taq import AUCTIONS
 from ..layouts.times import DATETIME
 from ..orders.merging import merge_close, merge_fills, to_orders
-from ..orders.quotes import carry_quotes, with_quotes
 from ..orders.result import Trades, finish
-from ..orders.rules import quote_rule, tick_rule
+from ..quotes.best import carry_quotes, with_quotes
+from ..quotes.rules import quote_rule, tick_rule
 
 _OPEN, _CLOSE = 34_200_000, 57_600_000  # 09:30 and 16:00, in milliseconds
 _AUCTION_FLAGS = sum(1 << bit for bit in (6, 7, 8, 24, 26))  # Of Lean's TradeConditionFlags.
@@ -20,22 +20,18 @@ _AUCTION_FLAGS = sum(1 << bit for bit in (6, 7, 8, 24, 26))  # Of Lean's TradeCo
 
 def read_lean(paths: list[Path], merge: bool, merge_within: str | None) -> Trades:
     log = Log()
-    log.note("Signs are inferred by Lee-Ready, day by day, so some are wrong.")
+    log.caution("Signs are inferred by Lee-Ready, day by day, so some are wrong.", "inferred")
     log.note("Times are New York's.")
     log.note("The venue is 'off' for fills reported off the exchanges, and otherwise 'on'.")
-    fills = signed_fills(paths, log)
+    # The paths are each day's quotes, and then its trades.
+    fills = pl.concat(_day(*pair, log) for pair in zip(paths[::2], paths[1::2], strict=True))
     if merge:
         log.note("Within each venue, consecutive fills that share a stamp and a sign are merged.")
         venues = fills.with_row_index().partition_by("venue")
         orders = pl.concat(map(merge_fills, venues)).sort("index")
     else:
-        orders = to_orders(fills, merge, log)
+        orders = to_orders(fills, merge, None, log)
     return finish(fills, merge_close(orders, merge_within, log), "", "Lean ticks", log)
-
-
-def signed_fills(paths: list[Path], log: Log) -> pl.DataFrame:
-    """With the bid and ask before each. The paths are each day's quotes, then its trades."""
-    return pl.concat(_day(*pair, log) for pair in zip(paths[::2], paths[1::2], strict=True))
 
 
 def _day(of_quotes: Path, of_trades: Path, log: Log) -> pl.DataFrame:

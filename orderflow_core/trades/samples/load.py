@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from .._messages import show, show_all
-from ..orders.merging import check_merging
+from .._options import Options
 from ..orders.result import Trades
 from .catalogue import CATALOGUE
 from .download import fetch, home
@@ -26,10 +26,6 @@ def load_sample(name: str, merge: bool = True, *, merge_within: str | None = Non
     merge_within : str, optional
         Also join market orders of one sign that follow within this gap, such as ``"1ms"``.
 
-    Returns
-    -------
-    Trades
-
     Raises
     ------
     OSError
@@ -44,7 +40,7 @@ def load_sample(name: str, merge: bool = True, *, merge_within: str | None = Non
         names = show_all(CATALOGUE, len(CATALOGUE))
         raise ValueError(f"name must be one of {names}, not {show(name)}")
     sample = CATALOGUE[name.upper()]
-    check_merging(bool(merge), merge_within)
+    Options(bool(merge), merge_within)  # Refuse a wrong request before the download.
     paths = list(map(fetch, sample.files))
     found = sample.reader(paths, merge=bool(merge), merge_within=merge_within, **sample.options)
     notes = (f"{home(sample.files[0]).credit}.", *found.notes)

@@ -26,6 +26,17 @@ def carry_quotes(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(dated.select(last))
 
 
+def without_quote_rows(rows: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """Where quotes are in rows among the fills, give each fill the last of them."""
+    if "sign" in rows or not {"price", "bid", "ask"} <= {*rows.columns}:
+        return rows
+    quote = rows["price"].is_null() & rows["bid"].fill_null(rows["ask"]).is_not_null()
+    quote |= rows["quote"].fill_null(False) if "quote" in rows else False
+    return (
+        log.skip(carry_quotes(rows), quote, "Rows that only give quotes") if quote.any() else rows
+    )
+
+
 def best_quotes(quotes: pl.DataFrame, log: Log) -> pl.DataFrame:
     """After each row, the highest bid and the lowest ask that any venue is showing."""
     if "venue" not in quotes:
@@ -34,7 +45,7 @@ def best_quotes(quotes: pl.DataFrame, log: Log) -> pl.DataFrame:
     if quotes.select((bid * ask != 0).fill_null(False).mean()).item() < TWO_SIDED:
         log.note("Each quote sets one side, and is taken to be the best of all venues.")
         return carry_quotes(quotes)
-    venues = quotes["venue"].fill_null("")
+    venues = quotes["venue"].cast(pl.String).fill_null("")
     names = venues.unique()
     if len(names) > 1:
         log.note(f"The bid and ask are the best over {len(names):,} venues.")

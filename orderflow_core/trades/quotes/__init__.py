@@ -1,0 +1,1 @@
+"""Signs for fills whose side is not recorded, from the quotes that they met."""
