@@ -15,6 +15,34 @@ from orderflow_core import trades
 def files() -> None:
     _true_sides()
     _signs_from_quotes()
+    _wide_and_many()
+
+
+def _wide_and_many() -> None:
+    """Ten times the columns, or the files, should take about ten times as long."""
+    rows, rng = 5000, np.random.default_rng(0)
+    side = rng.choice([-1, 1], 10 * rows)
+    fills = pl.DataFrame(
+        {
+            "time": 1_709_251_200_000 + np.cumsum(rng.integers(1, 999, side.size)),
+            "side": side,
+            "price": (10_000 + side + np.cumsum(rng.choice([-1, 0, 1], side.size))) / 100,
+            "size": rng.integers(1, 999, side.size),
+        }
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        wide = {width: Path(folder, f"{width}-wide.csv") for width in (990, 99)}
+        for width, path in wide.items():
+            unused = {f"x{i}": rng.integers(0, 2 + i % 40, rows) for i in range(width)}
+            fills.head(rows).hstack(pl.DataFrame(unused)).write_csv(path)
+        reads = (partial(trades.read, path) for path in wide.values())
+        ratio("990 unused columns / 99", "≤ 12", *reads, repeats=1)
+
+        paths = [Path(folder, f"{i}.csv") for i in range(500)]
+        for path, part in zip(paths, fills.iter_slices(100), strict=True):
+            part.write_csv(path)
+        reads = (partial(trades.read, some) for some in (paths, paths[:50]))
+        ratio("500 small files / 50", "≤ 12", *reads, repeats=1)
 
 
 def _signs_from_quotes() -> None:
@@ -38,11 +66,12 @@ def _signs_from_quotes() -> None:
         SYM_ROOT=pl.lit("ABC"),
         SYM_SUFFIX=None,
     )
+    prices = pl.Series((cents + rng.choice([-1, 1], rows)) / 100)  # Mostly the best bid or ask.
     fills = quotes.gather_every(15).select(
         *("DATE", "TIME_M", "EX", "SYM_ROOT", "SYM_SUFFIX"),
         TR_SCOND=pl.lit("@"),
         SIZE=100 * pl.col("BIDSIZ"),
-        PRICE=pl.when(pl.col("ASKSIZ") > 10).then("ASK").otherwise("BID"),
+        PRICE=prices.gather_every(15),
         TR_CORR=pl.lit("00"),
         TR_SEQNUM="QU_SEQNUM",
         TR_RF=None,
@@ -58,16 +87,16 @@ def _signs_from_quotes() -> None:
 def _true_sides() -> None:
     rows, rng = 10**7, np.random.default_rng(0)
     number = np.arange(rows) + 3 * 10**9
+    signs = of.FixedNModel(of.Pareto(1.5), 5).simulate(rows, rng=0).signs
+    steps = rng.poisson(2, rows) + (signs != np.roll(signs, 1))  # A stamp has one side.
     table = {
         "id": number,
         "price": (60_000 + np.cumsum(rng.normal(size=rows))).round(2),
         "size": ((1 + rng.pareto(1.5, rows)) / 1000).round(5),
         "first": number,
         "last": number,
-        "time": 1_709_251_200_000 + np.cumsum(rng.poisson(2, rows)),
-        "maker": np.where(
-            of.FixedNModel(of.Pareto(1.5), 5).simulate(rows, rng=0).signs < 0, "True", "False"
-        ),
+        "time": 1_709_251_200_000 + np.cumsum(steps),
+        "maker": np.where(signs < 0, "True", "False"),
     }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "aggTrades.csv")
