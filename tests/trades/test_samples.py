@@ -104,12 +104,7 @@ def test_merge_within(name):
 def test_every_file_has_a_sample_and_an_address():
     used = {file for sample in CATALOGUE.values() for file in sample.files}
     assert all(sample.files for sample in CATALOGUE.values())
-    for_the_book_alone = [
-        file
-        for file in download.SHA256
-        if ("order" in file or file.startswith("binance/")) and file not in used
-    ]
-    assert sorted([*used, *for_the_book_alone]) == sorted(download.SHA256)
+    assert used == set(download.SHA256)
     for file, end in {
         "b3/NEG_OPCOES_20160620.zip": "2c8789c/ftp%20files/NEG_OPCOES_20160620.zip",
         "gmo/20240701_BTC.csv": "dd7885a/20240701_BTC.csv",

@@ -69,12 +69,6 @@ HOMES = {
         "user_data/data/kraken/",
         "Kraken's trades, kept by Kblack0610 (no licence stated)",
     ),
-    "binance/": Home(
-        "sergane13/Bachelor-Thesis",
-        "f85e7d26ca6178219d7d704fe861ac5fd3495d34",
-        "data/",
-        "Binance's candles, kept by sergane13 (MIT)",
-    ),
     "stockholm/": Home(
         "RS1987X/Order-flow-",
         "d2f3f2088ae2690d73bc6514402d2c2c0261399e",
