@@ -94,7 +94,7 @@ def test_the_teachers_notebook_is_no_handout(chapters):
 def test_every_link_of_the_book_is_found():
     contents = Contents(ROOT / "chapters/index.md")
     for page in contents.pages:
-        text = re.sub(r"`[^`]+`", "code", page.read_text(encoding="utf-8"))
+        text = re.sub(r"(?s)(`+).+?\1", "code", page.read_text(encoding="utf-8"))
         lost = [found[2] for found in _LINK.finditer(text) if not contents.find(found[2], page)]
         assert lost == [], page.name
 

@@ -25,10 +25,13 @@ def browser():
 
 @pytest.fixture
 def open_page(browser):
-    """Opens a page that may load only from `home`, and lists what goes wrong on it."""
+    """Opens a page that may load only from `home`, and lists what goes wrong on it.
+
+    Typesetting takes seconds a page, so formulas stay as TeX unless `maths` is true.
+    """
     contexts = []
 
-    def open_page(url, home="file://", **options):
+    def open_page(url, home="file://", maths=False, **options):
         contexts.append(browser.new_context(**options))
         page, faults = contexts[-1].new_page(), []
 
@@ -37,6 +40,8 @@ def open_page(browser):
             route.abort()
 
         contexts[-1].route(re.compile(f"^(?!{re.escape(home)})"), refuse)
+        if not maths:
+            contexts[-1].route(re.compile("_static/mathjax/"), lambda route: route.fulfill(body=""))
         page.on("console", lambda m: m.type == "error" and faults.append(f"{m.text} {m.location}"))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto(url)

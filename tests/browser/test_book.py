@@ -22,7 +22,9 @@ def test_sliders_answer_to_touch(open_page):
 
 
 def test_the_first_screen_holds_the_figure(open_page):
-    page, _ = open_page((HTML / "index.html").as_uri(), viewport={"width": 1366, "height": 768})
+    page, _ = open_page(
+        (HTML / "index.html").as_uri(), maths=True, viewport={"width": 1366, "height": 768}
+    )
     page.wait_for_url(INDEX)
     expect(page.locator(".market-live")).to_be_in_viewport(ratio=1)
 

@@ -20,7 +20,7 @@ SLIDES = SOURCE.split("\n---\n")
 def deck(open_page):
     def deck(holding="section", **options):
         """The lecture, at the first slide that matches a selector."""
-        page, faults = open_page(DECK, **options)
+        page, faults = open_page(DECK, maths=True, **options)
         page.evaluate("MathJax.startup.promise")
         page.wait_for_function("Reveal.isReady()")
         page.locator(holding).first.evaluate(
@@ -102,7 +102,7 @@ def test_each_slide_prints_on_a_page_with_its_figure_and_its_formulas(deck):
 
 def test_the_zip_works_away_from_the_site(open_page, tmp_path):
     shutil.unpack_archive(ROOT / "_build/html/long-memory-slides.zip", tmp_path)
-    page, faults = open_page((tmp_path / "long-memory-slides/lecture.html").as_uri())
+    page, faults = open_page((tmp_path / "long-memory-slides/lecture.html").as_uri(), maths=True)
     page.evaluate("MathJax.startup.promise")
     page.wait_for_function("Reveal.isReady()")
     assert set(page.evaluate("[...document.fonts].map(font => font.status)")) == {"loaded"}

@@ -26,7 +26,7 @@ PHONE = {"width": 375, "height": 740}
 def test_page(open_page, axe, name):
     # It opens at a figure, which must stay in view while the formulas above it are typeset.
     figures = sorted(a for a in anchors(HTML / name) if re.match(r"figure-\w+\.", a))[-1:]
-    page, faults = open_page("#".join([(HTML / name).as_uri(), *figures]), **DESKTOP)
+    page, faults = open_page("#".join([(HTML / name).as_uri(), *figures]), maths=True, **DESKTOP)
     source = SOURCES.get(name, "")  # Sphinx makes the search page and the index from none.
     page.evaluate("window.MathJax?.startup?.promise")
     for anchor in figures:
@@ -58,6 +58,7 @@ def test_page(open_page, axe, name):
 def test_axe_finds_nothing_on_a_phone_in_the_dark(open_page, axe):
     page, _ = open_page(
         (HTML / "chapters/02-models.html").as_uri(),
+        maths=True,
         viewport=PHONE,
         has_touch=True,
         color_scheme="dark",

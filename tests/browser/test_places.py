@@ -30,8 +30,8 @@ def test_the_links_are_found():
 @pytest.mark.parametrize("name", FIGURES)
 def test_every_figures_and_tables_link_shows_it_on_a_fresh_page(open_page, name):
     page, faults = open_page("about:blank")
-    # Formulas and icons take seconds a page. test_pages.py follows a link to each page with them.
-    page.route(re.compile(r"mathjax/|fontawesome\.js"), lambda route: route.fulfill(body=""))
+    # The icons and the index are slow. test_pages.py follows a link with those, and with formulas.
+    page.route(re.compile(r"fontawesome\.js|searchindex\.js"), lambda route: route.fulfill(body=""))
     for i, anchor in enumerate(FIGURES[name]):
         page.goto(f"{(HTML / name).as_uri()}?{i}#{anchor}")  # A new query makes it a new page.
         page.wait_for_function(SEEN, arg=anchor, timeout=10_000)
@@ -40,7 +40,6 @@ def test_every_figures_and_tables_link_shows_it_on_a_fresh_page(open_page, name)
 
 def test_a_solution_that_a_link_opened_can_be_shut_and_linked_to_again(open_page):
     page, _ = open_page(f"{POWER_LAW}#table-5.1")
-    page.evaluate("MathJax.startup.promise")
     solution = page.locator(".solution:has([id='table-5.1'])")
     page.wait_for_function(SEEN, arg="table-5.1")
     solution.locator("> .admonition-title").click()
@@ -51,7 +50,7 @@ def test_a_solution_that_a_link_opened_can_be_shut_and_linked_to_again(open_page
 
 
 def test_full_screen_ends_where_it_began_or_where_a_link_leads(open_page):
-    page, faults = open_page(f"{POWER_LAW}#figure-5.3")
+    page, faults = open_page(f"{POWER_LAW}#figure-5.3", maths=True)
     page.evaluate("MathJax.startup.promise")
     figure = page.locator("[id='figure-5.3']")
     page.wait_for_function(SEEN, arg="figure-5.3")
@@ -80,7 +79,8 @@ def test_full_screen_ends_where_it_began_or_where_a_link_leads(open_page):
 def test_a_link_does_not_end_the_whole_pages_full_screen(open_page):
     page, faults = open_page((HTML / "chapters/reference/citing.html").as_uri())
     page.locator(".btn-fullscreen-button").click()
-    page.locator(".bd-toc-nav").get_by_role("link", name="Reuse").click()
+    page.locator("#reuse .headerlink").first.press("Enter")
+    page.wait_for_url("**#reuse")
     expect(page.locator("html:fullscreen")).to_have_count(1)
     page.evaluate("document.exitFullscreen().then(() => new Promise(requestAnimationFrame))")
     assert faults == []
@@ -88,7 +88,6 @@ def test_a_link_does_not_end_the_whole_pages_full_screen(open_page):
 
 def test_on_a_phone_the_contents_make_way_for_the_section(open_page):
     page, _ = open_page(POWER_LAW, **PHONE)
-    page.evaluate("MathJax.startup.promise")
     page.locator(".secondary-toggle:visible").tap()
     page.locator("dialog[open]").get_by_role("link", name="Why a billion?").tap()
     expect(page.locator("dialog[open]")).to_have_count(0)
@@ -103,7 +102,7 @@ def search(page, query):
 
 
 def test_search_leads_to_a_figure_a_table_or_an_equation_by_its_number(open_page):
-    page, faults = open_page("about:blank")
+    page, faults = open_page("about:blank", maths=True)
     for query, address in {
         "Figure 5.2": "05-power-law.html#figure-5.2",
         "fig. 2": "05-power-law.html#paper-figure-2",
