@@ -79,8 +79,10 @@ def test_full_screen_ends_where_it_began_or_where_a_link_leads(open_page):
 def test_a_link_does_not_end_the_whole_pages_full_screen(open_page):
     page, faults = open_page((HTML / "chapters/reference/citing.html").as_uri())
     page.locator(".btn-fullscreen-button").click()
-    page.locator("#reuse .headerlink").first.press("Enter")
-    page.wait_for_url("**#reuse")
+    expect(page.locator("html:fullscreen")).to_have_count(1)
+    page.get_by_role("heading", name="Reuse").hover()
+    page.locator("a.headerlink[href='#reuse']").click()
+    expect(page).to_have_url(re.compile("#reuse$"))
     expect(page.locator("html:fullscreen")).to_have_count(1)
     page.evaluate("document.exitFullscreen().then(() => new Promise(requestAnimationFrame))")
     assert faults == []
