@@ -23,7 +23,7 @@ def test_chapters_run_to_the_end_and_follow_their_parameters(alpha, n, tmp_path)
     assert (
         f"against {100**-alpha:.2%} and {100 ** (1 - alpha):.1%}" in shown
     )  # The long metaorders.
-    assert f'value="{n}"' in shown  # The live market's N.
+    assert f'data-n="{n}"' in shown  # The live market's N.
 
 
 @pytest.mark.parametrize(
