@@ -94,7 +94,7 @@ def test_nothing_but_the_trades_differs_between_students(homework):
     seen = set()
     for folder in folders:
         assert {p.name for p in folder.iterdir()} == {"trades.csv", "questions.txt", "answers.csv"}
-        header, (name, *blanks) = rows_of(folder / "answers.csv")
+        header, (name, *blanks, _code) = rows_of(folder / "answers.csv")
         sheet = (folder / "questions.txt").read_text(encoding="utf-8").replace(name, "")
         data = (folder / "trades.csv").read_bytes()
         names = np.unique(np.frombuffer(data, "u4,S3", offset=12)["f0"]).tobytes()

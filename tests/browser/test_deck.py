@@ -90,7 +90,11 @@ def test_each_slide_prints_on_a_page_with_its_figure_and_its_formulas(deck):
         assert words in closing
     for sheet, text in zip(sheets[:-1], SLIDES, strict=True):
         shown = re.sub(r"<!--.*?-->", "", text, flags=re.S).split("Notes:")[0]
-        assert len(sheet["/Resources"].get("/XObject", [])) == shown.count("![](#"), shown
+        is_table = "![](#scoreboard)" in shown
+        assert len(sheet["/Resources"].get("/XObject", [])) == shown.count("![](#") - is_table, (
+            shown
+        )
+        assert not is_table or "Stockholm" in sheet.extract_text()
         assert ("MathJax" in fonts(sheet)) == ("$" in shown), shown
         links = [
             note.get_object().get("/A", {}).get("/URI", "") for note in sheet.get("/Annots", [])

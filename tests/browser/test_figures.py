@@ -53,7 +53,7 @@ def test_each_figure_and_each_frame_is_saved_under_a_name_of_its_own(open_page):
 
     explorer = page.locator("figure:has(.explorer)").first
     name, before = save(page, explorer)
-    assert name.endswith("_market-bitflyer-btc.png")
+    assert name.endswith("_market-amzn.png")
     explorer.get_by_role("slider").press("End")
     other, after = save(page, explorer)
     assert other != name and (before != after).any()

@@ -40,7 +40,8 @@ def test_the_pool_is_the_lambda_model(show, alpha, load):
         })""",
         {"alpha": alpha, "load": load},
     )
-    model = of.LambdaModel(of.Pareto(alpha), load * of.theory.critical_rate(of.Pareto(alpha)))
+    law = of.Pareto(alpha)
+    model = of.LambdaModel(law, load * of.theory.critical_rate(law), start="fresh")
     sizes = np.array([model.simulate(5000, rng=seed, record=True).active for seed in range(2000)])
     theirs = np.column_stack([sizes.mean(axis=1), (sizes == 1).mean(axis=1)])
     error = np.hypot(stats.sem(ours), stats.sem(theirs))

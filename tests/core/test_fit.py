@@ -119,7 +119,7 @@ def test_the_lambda_models_interval_holds_the_truth():
 def test_splitters_among_coin_tossers_are_found_with_their_share():
     market = of.FixedNModel([of.Pareto(1.5)] * 20 + [of.Constant(1)], 21, [1] * 20 + [20])
     for share, expected in [(0.5, (1.50, 21)), (1, (1.69, 79))]:  # From another program.
-        fits = fits_of(market, 1e6, 10, splitter_share=share, simulations=20)
+        fits = fits_of(market, 1e6, 30, splitter_share=share, simulations=20)
         found = np.median([(fit.alpha, fit.n) for fit in fits], axis=0)
         assert found == pytest.approx(expected, rel=0.2, abs=0)
         assert found[0] == pytest.approx(expected[0], abs=0.08)

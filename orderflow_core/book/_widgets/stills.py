@@ -28,7 +28,8 @@ def signs(alpha: float, n: int, seed: int) -> None:
 
 def pool(alpha: float, n: int, seed: int) -> None:
     sizes, load, steps = Pareto(alpha), 1 - 1 / n, 30_000
-    model = LambdaModel(sizes, rate=max(load / sizes.mean, 1e-12))  # A rate of 0 is refused.
+    # A rate of 0 is refused. The pool begins empty, as the live one does.
+    model = LambdaModel(sizes, max(load / sizes.mean, 1e-12), start="fresh")
     # It goes on past the picture, since a metaorder's length is known only from its pieces.
     flow = model.simulate(10 * steps, rng=seed, record=True)
     assert flow.order_ids is not None and flow.active is not None
