@@ -13,6 +13,10 @@ from numpy.typing import ArrayLike
 from .._util.progress import BUILDING_BOOK
 
 FAILED = "orderflow_failed_check"  # The key in an output's metadata that the build looks for.
+_DOUBTS = {
+    "TiesWarning": "no ties spoil Hill's estimate",
+    "ReadWarning": "the file settles the signs of its market orders",
+}
 
 
 def check(condition: ArrayLike, claim: str) -> None:
@@ -64,9 +68,10 @@ def load_ipython_extension(shell: Any) -> None:
     show = warnings.showwarning
 
     def show_or_list(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
-        # Any warning stops a build, and a user's folder may call `hill` on round lots.
-        if category.__name__ == "TiesWarning":
-            check(False, "no ties spoil Hill's estimate")
+        # Any warning stops a build, and a stored folder may call `hill` on round lots, or try the
+        # tick rule.
+        if claim := _DOUBTS.get(category.__name__):
+            check(False, claim)
         else:
             show(message, category, *where, **more)
 

@@ -1,6 +1,7 @@
 """Market orders that a user hands over ready-made, as a table or as bare signs."""
 
 import os
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,15 @@ from numpy.typing import NDArray
 
 from ..estimators._series import sign_series
 from ..estimators._traders import number_traders
-from ._messages import Refusal, show_all
+from ._messages import Log, Refusal, show_all
 from ._options import Options
 from ._read import signed_fills
 from .files.sources import is_frame
 from .layouts.cells import trade_cells
 from .orders.result import Trades, finish
+
+# Set while `compare` calls a user's statistic. Its table was checked, and its signs are simulated.
+CHECKED = ContextVar("CHECKED", default=False)
 
 
 def as_trades(given: Any, caller: str) -> Trades:
@@ -29,6 +33,8 @@ def as_trades(given: Any, caller: str) -> Trades:
                 f"a table of market orders needs the column 'sign', and this has {show_all(names)}"
             )
             raise TypeError(f"{lack}; for a table of fills, {advice}")
+        if CHECKED.get() and isinstance(given, pl.DataFrame):
+            return finish(given, given, "a table of market orders", "table", Log())
         options = Options(format="table", columns="side=sign" if names.count("sign") == 1 else None)
         log = options.new_log()
         try:

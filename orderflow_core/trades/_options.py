@@ -88,7 +88,9 @@ class Options:
         }
         for name in ("where", "quotes_where"):
             pairs[name] = ",".join(f"{c}={'|'.join(values)}" for c, values in getattr(self, name))
-        return Log(pairs, re.findall(r"[\w-]+", pairs["trust"]))
+        # Whoever says which side is the buy has already overruled the check on that.
+        said = ["maker-side"] * (self.buy is not None)
+        return Log(pairs, re.findall(r"[\w-]+", pairs["trust"]) + said)
 
 
 def _need(holds: object, option: str, wanted: str, value: object) -> None:

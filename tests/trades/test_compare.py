@@ -4,6 +4,7 @@ import io
 import os
 from datetime import datetime
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -258,3 +259,24 @@ def test_a_notebook_that_has_not_used_pyplot_shows_the_plots(splitters):
     for result in (trades.compare(splitters, "lean", simulations=10), trades.analyze(splitters)):
         shown, _ = DisplayFormatter().format(result.plot())
         assert shown["image/png"].startswith(b"\x89PNG")
+
+
+def test_a_statistic_may_pass_its_table_on_whatever_the_simulated_signs_do_to_the_prices():
+    table = market("markov", np.random.default_rng(0))
+    table = table.with_columns(price=1000.0 + pl.col("sign").cast(pl.Int64).cum_sum())
+    c = trades.compare(
+        table,
+        {"opposite": lambda table, rng: -table["sign"]},
+        statistics={"runs": lambda table: trades.runs(table).height},
+    )
+    assert c.table.select("real", "mean").row(0) == (trades.runs(table).height,) * 2
+    with pytest.raises(ValueError, match="maker-side"):  # Outside it, the checks are back.
+        trades.runs(table.with_columns(-pl.col("sign")))
+
+
+@pytest.mark.skipif("ORDERFLOW_DATA" not in os.environ, reason="it needs the raw trades")
+def test_the_manuals_own_theory_and_statistic_run(capsys):
+    manual = (Path(__file__).parents[2] / "chapters/reference/comparing.md").read_text("utf-8")
+    exec(manual.split("```python\n")[1].split("```")[0], names := {})
+    assert "mean_run" in names["c"].ruled_out["stubborn"]
+    assert "mean_run" in capsys.readouterr().out

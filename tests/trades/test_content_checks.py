@@ -414,3 +414,17 @@ def test_nested_records_are_led_to_their_side(file, follow, joint):
 def test_a_signed_size_with_no_name(file, follow):
     path = file("[[1, 120, 9.5], [2, -230, 9.4], [3, 7, 9.5]]")
     assert follow(path, columns="side=2").signs.tolist() == [1, -1, 1]
+
+
+def test_signs_that_owe_nothing_to_the_prices_are_not_taken_for_the_makers():
+    """Over 100,000 changes, 47% is far from a half by a coin's standard, and far from a maker's."""
+    rng = np.random.default_rng(0)
+    signs = rng.choice([-1, 1], 100_000)
+    moves = signs * np.where(rng.random(signs.size) < 0.47, 1, -1)
+    assert read(pl.DataFrame({"side": signs, "price": 1e4 + moves.cumsum()})).orders == 1e5
+
+
+def test_a_buy_that_the_user_names_is_taken_even_against_the_prices():
+    found = read(trades := market(), buy="sell", merge=False)
+    assert found.signs.tolist() == [-sign for sign in signs(trades)]
+    assert "maker-side" in [getattr(note, "code", "") for note in found.notes]

@@ -14,6 +14,9 @@ from ..layouts.sides import TRUE_WORDS
 # In FIX, 1 adds liquidity and 2 removes it.
 _TAKER = "taker|t|aggressor|aggressive|active|removed?|r|2"
 _MAKER = "maker|m|passive|resting|add(ed)?|a|1"
+# Real aggressors move the price their way in 70% of its changes or more, and shuffled signs in
+# about half. So the side is the maker's if it does so in under this fraction.
+_SELDOM = 0.4
 _ENOUGH = 20_000  # This many rows show whether they come in pairs.
 
 
@@ -84,6 +87,6 @@ def check_side(fills: pl.DataFrame, sell: str, log: Log) -> None:
     if total := agree + differ:
         found = f"move the price their way in {agree / total:.0%} of {count(total, 'change')}"
         log.note(f"The fills {found}.")
-        if against_prices(agree, differ):
+        if agree < _SELDOM * total and against_prices(agree, differ):
             ways = [log.way("if it is", "buy", sell)] if sell else []
             log.refuse("maker-side", f"the side looks like the maker's: the fills {found}", *ways)

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Callable, Collection, Mapping
+from contextvars import copy_context
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import polars as pl
 from ..._inference.memory import Signs
 from ..._inference.theories import Draw
 from ...estimators._series import sign_series
+from .._given import CHECKED
 from .._messages import show, show_all
 
 Choice = str | Callable[..., Any]
@@ -65,7 +67,8 @@ def own_theory(name: str, function: Callable[..., Any], table: pl.DataFrame) -> 
 
 def own_statistic(name: str, function: Callable[..., Any], table: pl.DataFrame) -> float:
     """Its value, or NaN if it returns None."""
-    value = function(table)
+    (context := copy_context()).run(CHECKED.set, True)
+    value = context.run(function, table)
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     if not isinstance(value, numbers.Real | np.bool_ | None):
