@@ -27,7 +27,6 @@ def test_prices_that_fade_as_required_are_diffusive_and_unpredictable(measures):
     rng, module = np.random.default_rng(0), measures("prices")
     x = MODEL.simulate(2e5, rng=rng).signs
     stock = module.Stock(x, x + rng.normal(0, 0.1, x.size), 1, at_once := np.arange(x.size))
-    assert module.left_after_100(stock) == pytest.approx(1, abs=0.01)
     fading, permanent = (module.pushed(fades)(stock)(rng) for fades in (True, False))
     assert module.variance_ratios(fading.moves, [10, 100]) == pytest.approx(1, abs=0.1)
     assert module.ratio_at_1000(permanent) > 5

@@ -80,12 +80,6 @@ def ratio_at_1000(stock: Stock) -> float:
     return variance_ratios(stock.moves, [1000])[0]
 
 
-def left_after_100(stock: Stock) -> float:
-    """The mean of G from 90 to 110 trades on, over its mean from 5 to 15."""
-    G = of.propagator(stock.signs, stock.moves, DEPTH)
-    return G[90:111].mean() / G[5:16].mean()
-
-
 def gain_over_spread(stock: Stock) -> float:
     x, half = stock.signs - stock.signs.mean(), stock.signs.size // 2
     # The regression's normal equations, in which all but the moves is the signs' own ρ.
@@ -101,8 +95,6 @@ def curves(stock: Stock) -> dict[str, Any]:
     return {
         "of_signs": variance_ratios(stock.signs),
         "of_midpoint": variance_ratios(stock.moves),
-        "propagator": of.propagator(stock.signs, stock.moves, DEPTH)[:201],
-        "required": required(stock.signs)[:201],
         "gain_over_spread": gain_over_spread(stock),
     }
 
@@ -115,7 +107,6 @@ def measure() -> dict[str, Any]:
         "stocks": {name: curves(stock) for name, stock in stocks.items()},
         "trials": {
             "diffusive": trial(every, ratio_at_1000, permanent, fading, np.mean),
-            "fades": trial(every[:2], left_after_100, permanent, fading, np.mean),
             "forecast": trial(every, gain_over_spread, fading, permanent, np.mean),
         },
     }
