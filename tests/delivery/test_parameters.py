@@ -36,7 +36,7 @@ def test_edges_run_to_the_end_and_say_when_they_leave_the_range(page, change, tm
     command = [sys.executable, RERUN, page, "--set", change.format(file=str(file))]
     done = subprocess.run([*command, "--save", tmp_path], capture_output=True, encoding="utf-8")
     assert "it stopped" not in done.stdout
-    assert ("this chapter is written for" in done.stdout) == ("alpha" in change)
+    assert ("this chapter is written for" in done.stdout) == (page != "14")
     cells = nbformat.read(next(tmp_path.glob("*.ipynb")), 4).cells
     shown = str([cell.get("outputs") for cell in cells])
     assert ("20,000 market orders from own.csv" in shown) == (page == "14")
