@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import cache
 from itertools import combinations, pairwise, takewhile
 from typing import Any
 
@@ -29,6 +30,12 @@ def report_lags(length: int) -> Ints:
     return lags[lags <= length // 10]
 
 
+def block_sums(signs: Signs, block: int) -> NDArray[Any]:
+    """The sum of each whole block of signs."""
+    whole = signs[: signs.size // block * block].reshape(-1, block)
+    return signs if block == 1 else np.asarray(whole.sum(axis=1, dtype=np.int32))
+
+
 def reach(signs: Signs) -> int:
     """The lag up to which memory is seen, or 0 if none is.
 
@@ -37,17 +44,23 @@ def reach(signs: Signs) -> int:
     ends the reach.
     """
     lags = log_lags(1, 1e10, 41)
-    lags, rho = lags[lags <= signs.size // 10].tolist(), np.empty(0)
+    lags = lags[lags <= signs.size // 10].tolist()
+
+    @cache
+    def rho_of_sums(block: int) -> Floats:
+        sums = block_sums(signs, block)
+        return acf(sums, np.arange(min(1200, sums.size // 5 + 2)))
 
     def passes(lag: int) -> bool:
-        nonlocal rho
-        if rho.size <= 2 * lag:  # Most memories end early, so the longer lags wait until needed.
-            rho = acf(signs, np.arange(min(max(100 * lag, 200), signs.size // 5) + 1))
+        # From lag 1,000 the test is made on sums over blocks, which is far quicker. A block is
+        # under a hundredth of the lag, so it hardly blurs ρ.
+        block = 10 ** max(len(str(lag)) - 3, 0)
+        rho, lag, size = rho_of_sums(block), round(lag / block), signs.size // block
         # The covariance of the estimates at two lags is ρ convolved with itself, over T. So the
         # variance of their mean over a window is the sum of the squares of ρ, smoothed by it.
         sums = np.cumsum(np.pad(np.append(rho[lag - 1 : 0 : -1], rho[:lag]), lag + 1))
         smoothed = (sums[lag + 1 :] - sums[: -lag - 1]) / (lag + 1)
-        return bool(rho[lag : 2 * lag + 1].mean() > 2 * math.sqrt(np.sum(smoothed**2) / signs.size))
+        return bool(rho[lag : 2 * lag + 1].mean() > 2 * math.sqrt(np.sum(smoothed**2) / size))
 
     # A bid–ask bounce can spoil the first few lags, so they are passed over if later ones pass.
     start = 3 if len(lags) > 4 and passes(lags[3]) and passes(lags[4]) else 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._util.checks import Floats
 from ..estimators import log_lags
-from .memory import Signs, report_lags
+from .memory import Signs, block_sums, report_lags
 
 _PERIODS = 25  # A memory that decays over θ steps lowers the spectrum by only 6% at period 25 θ.
 _FEWEST_FREQUENCIES = 8
@@ -26,8 +26,7 @@ def against_short_memory(signs: Signs, rho: Floats) -> tuple[float, int]:
     size, decay = signs.size, _decay_time(signs.size, np.abs(rho))
     band = min(math.isqrt(size), size // (_PERIODS * decay))
     block = max(1, math.isqrt(size) // 16)  # Sums over blocks keep the low frequencies.
-    sums = signs[: size // block * block].reshape(-1, block).sum(axis=1, dtype=np.int32)
-    power = np.abs(np.fft.rfft(sums)[1 : band + 1]) ** 2 + 1e-9
+    power = np.abs(np.fft.rfft(block_sums(signs, block))[1 : band + 1]) ** 2 + 1e-9
     if band >= _FEWEST_FREQUENCIES and (corner := _corner_frequency(power)):
         decay = max(decay, round(size / (2 * math.pi * corner)))
     # A slower decay may have gone unnoticed, so a longer series uses a smaller share of the band.
