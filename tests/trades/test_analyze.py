@@ -22,7 +22,7 @@ def analyze(**columns):
 def reports(law, n, count=60, steps=50_000):
     model = of.FixedNModel(law, n)
     with pytest.MonkeyPatch.context() as patch:  # The fit is slow, and no verdict depends on it.
-        patch.setattr("orderflow_core.trades.report.analysis._fit", lambda *_: None)
+        patch.setattr("orderflow_core.trades.report.analysis.of_fit", lambda *_: None)
         return [trades.analyze(model.simulate(steps, rng=seed).signs) for seed in range(count)]
 
 

@@ -16,9 +16,9 @@ from PIL import Image
 
 import orderflow_core as of
 from orderflow_core import trades
+from orderflow_core._inference.report.verdict import judge
 from orderflow_core.cli import main
 from orderflow_core.trades.report.plot import panels
-from orderflow_core.trades.report.verdict import judge
 
 
 @pytest.fixture(scope="module")

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FixedLocator, LogLocator, NullFormatter, NullLocator
 
+from ..._inference.report.figures import Figures
 from .._figure import Picture
 from .._messages import printable
-from .statistics import Figures
 
 _COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7"]
 _DOTS: dict[str, Any] = {"marker": "o", "markersize": 3, "linestyle": "none"}

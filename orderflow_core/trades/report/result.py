@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from ..._inference.report.figures import Figures
 from ..._util.text import legible
 from . import words
-from .statistics import Figures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 from ..._inference.memory import FEWEST, LEVEL
+from ..._inference.report.figures import Figures
+from ..._inference.report.verdict import doubt
 from .._messages import WARNING, count, printable, show
-from .statistics import Figures
-from .verdict import doubt
 
 Sections: TypeAlias = dict[str, list[str]]
 WIDTH = 88

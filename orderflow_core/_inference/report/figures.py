@@ -1,5 +1,7 @@
-"""The figures of an analysis."""
+"""The figures of an analysis, and the notes that go with them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,3 +41,28 @@ class Figures:
     notes: list[str]
     cautions: list[str] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Notes:
+    """All the notes. Cautions are shown first, and `missing` says why a figure is absent."""
+
+    notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)
+
+    def caution(self, sentence: str) -> None:
+        self.notes.append(sentence)
+        self.cautions.append(sentence)
+
+    def withhold(self, key: str, figure: str, why: object) -> None:
+        self.missing[key] = f"No {figure}: {why}."
+        self.notes.append(self.missing[key])
+
+    @contextmanager
+    def attempt(self, key: str, figure: str) -> Iterator[None]:
+        """Turn an estimator's refusal into a note."""
+        try:
+            yield
+        except ValueError as error:
+            self.withhold(key, figure, error)

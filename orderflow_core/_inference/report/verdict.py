@@ -2,8 +2,8 @@
 
 import math
 
-from ..._inference.memory import LEVEL, T_95
-from .statistics import Figures
+from ..memory import LEVEL, T_95
+from .figures import Figures
 
 _NEARLY_SHORT = 0.85  # DFA cannot tell a γ above this from the 1 of a short memory.
 _LEAST_HORIZON = 10  # A memory is long only if it outlasts a decay time of this many trades.

@@ -1,30 +1,29 @@
-"""The report's direct test, for a table in which some market orders may name no trader."""
+"""The report's direct test, in which some market orders may name no trader."""
 
 import math
 from typing import Any
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 from scipy import special
 
-from ..._inference.memory import LEVEL, Signs
-from ..._inference.record import FEWEST_IN_TAIL
 from ...estimators import split_acf
 from ...estimators._traders import CUT_OFF, TraderRuns, alpha_of_runs
-from .._given import numbered
-from .notes import Notes
+from ..memory import LEVEL, Signs
+from ..record import FEWEST_IN_TAIL
+from .figures import Notes
 from .tails import hill_tail
 
 _RUNS_TO_FIT = 10_000  # `fit_tail` uses the longest 1% of them, and needs about a hundred.
 
 
-def direct_test(table: pl.DataFrame, lags: list[int], notes: Notes) -> dict[str, Any]:
-    """The figures under the key ``direct``."""
-    signs, who = table["sign"].to_numpy(), numbered(table["trader"])
+def direct_test(signs: Signs, who: NDArray[Any], lags: list[int], notes: Notes) -> dict[str, Any]:
+    """The figures under the key ``direct``. `who` numbers the traders, with 0 for none."""
     traders, runs = int(who.max()), TraderRuns.of(signs, who)
-    if unknown := table["trader"].null_count():
-        notes.add(f"Market orders with no trader, which belong to no metaorder: {unknown:,}.")
+    if unknown := int(np.sum(who == 0)):
+        notes.notes.append(
+            f"Market orders with no trader, which belong to no metaorder: {unknown:,}."
+        )
     if traders == 1:
         notes.caution(
             "Warning: only one trader is named, so these may be one account's fills, and the "

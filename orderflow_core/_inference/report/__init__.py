@@ -1,0 +1,1 @@
+"""The statistics of a report, from arrays. ``trades/report`` gives them words and a plot."""
