@@ -65,6 +65,13 @@ def test_the_model_is_long_more_often_than_not_in_100_000_trades():
     assert all(r.gamma < 0.85 and r.gamma_interval[1] < 1 for r in long)
 
 
+def test_the_reach_finds_a_true_end_that_is_thousands_of_lags_away():
+    """With one slot and 5,000 pieces, ρ falls in a line to 0 at lag 5,000."""
+    model = of.FixedNModel(of.Constant(5000), 1)
+    found = [memory.reach(model.simulate(2e7, rng=seed).signs) for seed in range(5)]
+    assert np.median(found) == 3162
+
+
 @pytest.mark.parametrize(("length", "reach"), [(1, 0), (2, 1), (5, 3), (20, 10)])
 def test_the_reach_finds_a_true_end_and_seldom_passes_it(length, reach):
     # With N = 1 and one length, ρ(τ) = 1 − τ/length, and then 0.

@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -246,3 +247,26 @@ def test_json_on_one_long_line_in_any_encoding(tmp_path, encoding):
     got = read(path)
     assert got.signs.tolist() == [1, -1] * 150
     assert set(got.table["trader"]) == {name}
+
+
+@pytest.mark.parametrize("options", [{}, {"encoding": "cp1252"}])
+def test_a_name_in_two_encodings_is_one_trader(file, options):
+    rows = "B,Zoë\nS,Müller\n" * 20
+    path = file(f"side,trader\n{rows}".encode("cp1252") + rows.encode())
+    assert read(path, **options).table["trader"].to_list() == ["Zoë", "Müller"] * 40
+
+
+@pytest.mark.parametrize("last", ["", "# This sends it the slow way.\n"])
+def test_one_long_file_moves_a_progress_bar(file, monkeypatch, last):
+    bars = []
+
+    @contextmanager
+    def recorded(total, unit):
+        bars.append((total, steps := []))
+        yield steps.append
+
+    monkeypatch.setattr("orderflow_core.trades.files.rows.progress_bar", recorded)
+    read(file("time,side\n" + "".join(f"{10**6 + i},buy\n" for i in range(300_000)) + last))
+    total, steps = bars[-1]
+    assert total == pytest.approx(sum(steps), rel=0.01)
+    assert len(steps) > 1

@@ -313,6 +313,13 @@ def test_coarse_stamps_give_a_range_that_holds_the_truth(outcome):
     assert (report.fit, survey(busy(), "day")["acf_1"][0]) == (None, None)
 
 
+@pytest.mark.parametrize(("fills", "expected"), [(1, "read"), (2, "coarse-stamps")])
+def test_a_few_shared_stamps_matter_if_many_fills_are_merged(outcome, fills, expected):
+    """One market order in fifty has the stamp of the one before."""
+    orders = busy().with_columns(time=1_709_251_200_000 + 7 * (pl.int_range(5000) * 49 // 50))
+    assert outcome(orders[np.repeat(np.arange(5000), fills)]) == expected
+
+
 def test_the_tick_rule_gives_no_figures_unless_it_is_trusted():
     with pytest.warns(ReadWarning):
         report = analyze(read(market(count=2000), infer="tick", merge=False))

@@ -10,7 +10,7 @@ import numpy as np
 import pooch
 import pytest
 
-from orderflow_core.trades import load_sample
+from orderflow_core.trades import ReadWarning, analyze, load_sample, read
 from orderflow_core.trades.orders.merging import follows_within
 from orderflow_core.trades.samples import download
 from orderflow_core.trades.samples.catalogue import CATALOGUE
@@ -99,6 +99,16 @@ def test_merge_within(name):
     usual, joined = load_sample(name).table, load_sample(name, merge_within="10ms").table
     assert joined.height == (~follows_within(usual, "10ms")).sum() < usual.height
     assert joined["size"].sum() == pytest.approx(usual["size"].sum())
+
+
+@real
+@pytest.mark.parametrize("name", ["000001", "600000", "600519", "600536", "601825", "605580"])
+def test_without_its_order_numbers_a_chinese_stock_gets_a_range_that_holds_the_truth(name):
+    fills = load_sample(name, merge=False).table.rename({"sign": "side"})
+    with pytest.warns(ReadWarning):
+        report = analyze(read(fills))
+    (truth,) = acf(load_sample(name).signs, [1])
+    assert report.acf["values"][0] < truth < report.unmerged["acf"][0]
 
 
 def test_every_file_has_a_sample_and_an_address():

@@ -7,9 +7,12 @@ from ..layouts.times import SECOND
 
 # Rows are snapshots if this many gaps equal one interval, and nearly all are multiples of it.
 _MANY_INTERVALS, _NEARLY_ALL = 25, 0.95
-# Stamps are coarse if over this fraction of opposite neighbours share one, and this many do. The
-# second fraction is for inferred signs, which can differ among the fills of one market order.
-_OFTEN, _OFTEN_IF_INFERRED, _MANY_TIES = 0.03, 0.1, 20
+# Stamps are coarse if over a fraction of the opposite neighbours share one, and this many do.
+_OFTEN, _MANY_TIES = 0.03, 10
+_OFTEN_IF_INFERRED = 0.1  # Inferred signs can differ among the fills of one market order.
+# If merging by stamp alone joins over a tenth of the fills, less will do. On the Chinese samples,
+# whose order numbers give the truth, 1.4% already takes 0.1 off ρ(1).
+_OFTEN_IF_BUSY = 0.01
 
 
 def check_spacing(table: pl.DataFrame, log: Log) -> None:
@@ -30,7 +33,9 @@ def check_stamps(orders: pl.DataFrame, fills: int, log: Log) -> None:
     keys = pl.col("^(time|day|trader|venue)$")
     turn, tied = pl.col("sign").diff() != 0, pl.all_horizontal(keys.eq_missing(keys.shift()))
     turns, ties = orders.select(turns=turn.sum(), ties=(turn & tied).sum()).row(0)
-    often = _OFTEN_IF_INFERRED if log.has("inferred") or log.has(TICK_RULE) else _OFTEN
+    often = _OFTEN_IF_BUSY if "trader" not in orders and orders.height < 0.9 * fills else _OFTEN
+    if log.has("inferred") or log.has(TICK_RULE):
+        often = _OFTEN_IF_INFERRED
     if orders.height < fills and ties >= _MANY_TIES and ties > often * turns:
         log.warn(
             f"The stamps are too coarse for this market: {ties / turns:.0%} of the neighbouring "

@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from statistics import fmean
 
 import polars as pl
 
+from ..._util.progress import progress_bar
 from .._messages import Log, Refusal, count, show
 
 # A comment or a total, but not what a spreadsheet writes in place of a value, such as #N/A.
@@ -69,7 +71,8 @@ class Rows:
                 truncate_ragged_lines=True,
                 glob=False,
             )
-            table = rows.select(**{role: str(i) for role, i in chosen.items()}).collect()
+            rows = rows.select(**{role: str(i) for role, i in chosen.items()})
+            table = pl.concat(self._watched(rows.collect_batches()))
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             return None
         table = table.with_row_index("row", self.skip + 1)
@@ -95,10 +98,18 @@ class Rows:
 
     def load_carefully(self, columns: Mapping[str, int]) -> pl.DataFrame:
         schema = pl.Schema({"row": pl.UInt32(), **dict.fromkeys(columns, pl.String())})
-        rows, batches = self._checked(columns), [pl.DataFrame(schema=schema)]
-        while batch := list(islice(rows, 50_000)):
-            batches.append(pl.DataFrame(batch, schema, orient="row"))
-        return pl.concat(batches)
+        rows = self._checked(columns)
+        lists = iter(lambda: list(islice(rows, 50_000)), [])
+        batches = (pl.DataFrame(batch, schema, orient="row") for batch in lists)
+        return pl.concat([pl.DataFrame(schema=schema), *self._watched(batches)])
+
+    def _watched(self, batches: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+        """The batches, under a progress bar. The sample's lengths tell how many rows to expect."""
+        length = fmean(len(self.separator.join(row)) + 1 for row in self.sample)
+        with progress_bar(round(self.path.stat().st_size / length), "row") as advance:
+            for batch in batches:
+                advance(batch.height)
+                yield batch
 
     def _checked(self, columns: Mapping[str, int]) -> Iterator[list[int | str]]:
         width, own = len(self.sample[0]), [columns[r] for r in ("side", "time") if r in columns]

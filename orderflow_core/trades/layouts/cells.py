@@ -90,7 +90,10 @@ def tidy(cells: pl.Series, *, fold: bool) -> pl.Series:
     """Names that look alike, all in their first spelling. With `fold`, case does not matter."""
     text = cells.cast(pl.String)
     distinct = text.unique(maintain_order=True).drop_nulls()
-    plain = distinct.str.normalize("NFKC" if fold else "NFC").str.replace_all(r"\p{Zs}", " ")
+    # Where files in two encodings were joined, "Zoë" also appears as "ZoÃ«".
+    accented = distinct.filter(distinct.str.contains("[^ -~]"))
+    plain = distinct.replace({n.encode().decode("cp1252", "replace"): n for n in accented})
+    plain = plain.str.normalize("NFKC" if fold else "NFC").str.replace_all(r"\p{Zs}", " ")
     names = trim(plain).replace("", None).to_frame()
     looks = pl.first().str.to_uppercase() if fold else pl.first().str.normalize("NFKC")
     clean = names.select(pl.first().first().over(looks)).to_series()
