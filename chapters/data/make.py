@@ -25,8 +25,8 @@ def write(name: str, folder: Path) -> None:
     plain = json.dumps(module.measure(), default=lambda value: value.tolist(), allow_nan=False)
     homes = list(dict.fromkeys(map(home_of, module.SAMPLES)))
     content = {
-        "source": [f"github.com/{h.repository}, commit {h.commit}, /{h.folder}" for h in homes],
-        "credit": [h.credit for h in homes],
+        "source": [source for source, _ in homes],
+        "credit": [credit for _, credit in homes],
         "method": inspect.getdoc(module),
         "code": inspect.getsource(module),
         "values": json.loads(plain, parse_float=lambda text: float(f"{float(text):.6g}")),

@@ -5,6 +5,7 @@ import os
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
 import pooch
@@ -114,21 +115,22 @@ def test_without_its_order_numbers_a_chinese_stock_gets_a_range_that_holds_the_t
 def test_every_file_has_a_sample_and_an_address():
     used = {file for sample in CATALOGUE.values() for file in sample.files}
     assert all(sample.files for sample in CATALOGUE.values())
-    assert used == set(download.SHA256)
+    assert used == set(download.store().registry)
     for file, end in {
         "b3/NEG_OPCOES_20160620.zip": "2c8789c/ftp%20files/NEG_OPCOES_20160620.zip",
         "gmo/20240701_BTC.csv": "dd7885a/20240701_BTC.csv",
         "lean/ibm/20131007_trade.zip": "efb9e4/Data/equity/usa/tick/ibm/20131007_trade.zip",
         "china/SHtrans.zip": "6564325/script/orderBookSnapshotEngine/SHtrans.zip",
     }.items():
-        assert download.address(file).endswith(end)
+        assert download.store().urls[file].endswith(end)
 
 
 def test_the_manual_names_every_sample_and_its_home():
     manual = Path(__file__).parents[2] / "chapters/reference/trade-files.md"
     text = manual.read_text(encoding="utf-8")
     assert [name for name in CATALOGUE if f"`{name}`" not in text] == []
-    assert [home for home in download.HOMES.values() if home.repository not in text] == []
+    homes = {"/".join(address.split("/")[3:5]) for address in download.store().urls.values()}
+    assert [home for home in homes if home not in text] == []
 
 
 @pytest.fixture
@@ -155,9 +157,11 @@ def server(tmp_path, monkeypatch):
         monkeypatch.setattr(pooch.core.time, "sleep", lambda seconds: None)
         monkeypatch.delenv("ORDERFLOW_DATA", raising=False)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(pooch, "os_cache", lambda _: tmp_path)
-        monkeypatch.setattr(download, "_GITHUB", f"http://127.0.0.1:{server.server_port}")
-        monkeypatch.setitem(download.SHA256, FILE, hashlib.sha256(SIGNS).hexdigest())
+        store = download.store()
+        here = f"http://127.0.0.1:{server.server_port}{urlsplit(store.urls[FILE]).path}"
+        monkeypatch.setattr(store, "path", tmp_path)
+        monkeypatch.setitem(store.urls, FILE, here)
+        monkeypatch.setitem(store.registry, FILE, hashlib.sha256(SIGNS).hexdigest())
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
         server.over.set()

@@ -1,10 +1,11 @@
 """The samples, and whom to credit for them."""
 
 from functools import cache
+from urllib.parse import unquote
 
 from orderflow_core.trades import Trades, load_sample
 from orderflow_core.trades.samples.catalogue import CATALOGUE
-from orderflow_core.trades.samples.download import Home, home
+from orderflow_core.trades.samples.download import store
 
 PLACES = {
     "Tokyo": "BITFLYER-BTC GMO-BTC GMO-ETH",
@@ -18,9 +19,12 @@ OPTIONS = [name for name, entry in CATALOGUE.items() if entry.pattern.startswith
 STOCKHOLM = ["STORYTEL", "PARADOX"]
 
 
-def home_of(name: str) -> Home:
-    """Where a sample is published."""
-    return home(CATALOGUE[name].files[0])
+def home_of(name: str) -> tuple[str, str]:
+    """The folder in which a sample is published, and whom to credit."""
+    address = store().urls[CATALOGUE[name].files[0]]
+    owner, repository, commit, *folder = address.split("/")[3:-1]
+    place = unquote("/".join(["", *folder, ""]))
+    return f"github.com/{owner}/{repository}, commit {commit}, {place}", CATALOGUE[name].credit
 
 
 @cache

@@ -2,7 +2,7 @@
 
 People keep their trades and their classes beside the chapters. So a file is packed only if the
 book names it, and never because of where it lies. The wheel's build hook imports this too, with
-only PyYAML installed.
+none of the numerical libraries installed.
 """
 
 import os
@@ -16,7 +16,7 @@ from ..._util.files import write_whole
 from .._secret import refuse_secrets
 from . import toc
 
-_CODE = ("*.py", "*.js", "*.css", "*.html", "*.mplstyle", "py.typed", "SHA256SUMS")
+_CODE = ("*.py", "*.pyi", "*.js", "*.css", "*.html", "*.mplstyle", "py.typed", "registry.txt")
 _PAGE_SUFFIXES = (".md", ".ipynb", ".rst", "")
 _SHOWN = re.compile(r"(?:!\[[^\]]*\]\(|\{(?:figure|image|include|literalinclude)\} +)([^\s)\\]+)")
 _MEASURED = re.compile(r"""measured\(\\?["'](\w+)""")

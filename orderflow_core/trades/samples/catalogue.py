@@ -1,9 +1,10 @@
-"""Each sample: its files, and the options that `read` needs for them."""
+"""Each sample: its files, and what reads them."""
 
 import zipfile
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,43 +13,71 @@ import polars as pl
 from .._messages import Log
 from .._read import read
 from ..orders.result import Trades
-from .download import SHA256
+from .download import store
 from .lean import read_lean
+
+# Whose data it is, by the start of its files' names.
+_CREDITS = {
+    "lean": "Data by AlgoSeek, published by QuantConnect in Lean (Apache-2.0)",
+    "signs": "Published by Martin Gangand in tradeflow (MIT)",
+    "china": "Published by DolphinDB (Apache-2.0)",
+    "b3": "B3's public files, kept by Marcelo Perlin in GetHFData (GPL-2)",
+    "bitflyer": "bitFlyer's trades, recorded by Shin Okuyama (no licence stated)",
+    "gmo": "GMO Coin's daily files, kept by 3tomcha (no licence stated)",
+    "kraken": "Kraken's trades, kept by Kblack0610 (no licence stated)",
+    "stockholm": "Nasdaq Stockholm's trades, kept by RS1987X (no licence stated)",
+    "lobster": "LOBSTER's public sample, kept by VSandwar74 (no licence stated)",
+}
+# For each Chinese archive: its day, the file in it, and that file's columns.
+_CHINA = {
+    "tradeData": (
+        "2023-02-01",
+        "tradeData.csv",
+        "TradeTime TradePrice TradeQty BidApplSeqNum OfferApplSeqNum",
+    ),
+    "20230201": (
+        "2023-02-01",
+        "20230201/trade.csv",
+        "TradTime TradPrice TradVolume TradeBuyNo TradeSellNo",
+    ),
+    "SHtrans": ("2023-07-11", "SHtrans.csv", "MDTime TradePrice TradeQty TradeBuyNo TradeSellNo"),
+}
 
 
 @dataclass(frozen=True)
 class Sample:
     what: str
     pattern: str  # for the names of its files
-    options: Mapping[str, Any] = field(default_factory=dict)
     reader: Callable[..., Trades] = read
 
     @property
     def files(self) -> list[str]:
-        return sorted(file for file in SHA256 if fnmatchcase(file, self.pattern))
+        return sorted(file for file in store().registry if fnmatchcase(file, self.pattern))
+
+    @property
+    def credit(self) -> str:
+        return next(credit for start, credit in _CREDITS.items() if self.pattern.startswith(start))
 
 
-def chinese_rows(path: Path, member: str, stock: str, clock: str) -> pl.DataFrame:
-    """One stock's rows as text, without the auctions that open and close the day."""
-    with zipfile.ZipFile(path) as archive:
-        rows = pl.read_csv(archive.read(member), infer_schema=False)
-    in_hours = pl.col(clock).str.slice(-12).is_between(pl.lit("09:30"), pl.lit("14:57"), "left")
-    return rows.filter(pl.col("SecurityID").str.starts_with(stock), in_hours)
+def _read_china(paths: list[Path], stock: str, **merging: Any) -> Trades:
+    """One stock, without the auctions that open and close the day.
 
-
-def _read_china(
-    paths: list[Path], stock: str, day: str, member: str, names: str, **merging: Any
-) -> Trades:
-    """Shenzhen gives no side, but the order with the later number must have taken the other."""
+    Shenzhen gives no side, but the order with the later number must have taken the other.
+    """
+    day, member, names = _CHINA[paths[0].stem]
     clock, price, size, buy, sell = names.split()
-    rows = chinese_rows(paths[0], member, stock, clock)
+    with zipfile.ZipFile(paths[0]) as archive:
+        rows = pl.read_csv(archive.read(member), infer_schema=False)
+    time = pl.col(clock).str.slice(-12)
+    in_hours = time.is_between(pl.lit("09:30"), pl.lit("14:57"), "left")
+    rows = rows.filter(pl.col("SecurityID").str.starts_with(stock), in_hours)
     if "ExecType" in rows:
         rows = rows.filter(pl.col("ExecType").ne_missing("4"))  # Cancellations.
     buyer, seller = pl.col(buy).cast(pl.Int64), pl.col(sell).cast(pl.Int64)
     fills = rows.select(
         side=(buyer - seller).sign(),
         order=pl.max_horizontal(buyer, seller),
-        time=f"{day} " + pl.col(clock).str.slice(-12),
+        time=f"{day} " + time,
         price=pl.col(price).cast(pl.Float64),
         size=pl.col(size).cast(pl.Float64),
     )
@@ -93,72 +122,35 @@ def _read_stockholm(paths: list[Path], **merging: Any) -> Trades:
     return replace(found, notes=(*found.notes, note))
 
 
-def _china(stocks: str, day: str, file: str, member: str, names: str) -> dict[str, Sample]:
-    return {
-        stock: Sample(
-            f"{'Shenzhen' if stock[0] == '0' else 'Shanghai'}, {day}, 09:30 to 14:57",
-            f"china/{file}.zip",
-            {"stock": stock, "day": day, "member": member, "names": names},
-            _read_china,
-        )
-        for stock in stocks.split()
-    }
+def _china(stocks: str, place: str, archive: str) -> dict[str, Sample]:
+    what, file = f"{place}, {_CHINA[archive][0]}, 09:30 to 14:57", f"china/{archive}.zip"
+    return {s: Sample(what, file, partial(_read_china, stock=s)) for s in stocks.split()}
 
 
 def _brazil(symbols: str, days: str, month: str) -> dict[str, Sample]:
-    pattern = f"b3/NEG_OPCOES_{month}*"
-    return {s: Sample(f"an option on B3, {days}", pattern, {"symbol": s}) for s in symbols.split()}
+    what, files = f"an option on B3, {days}", f"b3/NEG_OPCOES_{month}*"
+    return {s: Sample(what, files, partial(read, symbol=s)) for s in symbols.split()}
 
 
+_JUNE = "PETRG8 PETRG9 PETRG10 PETRG11 PETRS8 PETRS9 VALEG3 VALEG12 VALEG23 VALEG43 VALEG94 VALES12"
+_DECEMBER = "PETRA15 PETRA92 PETRA96 VALEA24 VALEA26 VALEA64 VALEA75"
+_STOCKHOLM = "Nasdaq Stockholm, 28 January to 22 February 2022"
 CATALOGUE = {
-    **{
-        stock: Sample("7 to 11 October 2013", f"lean/{stock.lower()}/*", reader=read_lean)
-        for stock in ("IBM", "AIG", "BAC")
-    },
+    "IBM": Sample("7 to 11 October 2013", "lean/ibm/*", read_lean),
+    "AIG": Sample("7 to 11 October 2013", "lean/aig/*", read_lean),
+    "BAC": Sample("7 to 11 October 2013", "lean/bac/*", read_lean),
     "BTCUSDT": Sample("20 July 2024", "signs-*"),
-    "BITFLYER-BTC": Sample("21 to 30 January 2018", "bitflyer/*", reader=_read_bitflyer),
+    "BITFLYER-BTC": Sample("21 to 30 January 2018", "bitflyer/*", _read_bitflyer),
     "GMO-BTC": Sample("1 to 20 July 2024", "gmo/*_BTC.csv"),
     "GMO-ETH": Sample("1 to 20 July 2024", "gmo/*_ETH.csv"),
     "KRAKEN-BTC": Sample("17 to 22 November 2023", "kraken/*"),
-    **_china(
-        "000001 600000",
-        "2023-02-01",
-        "tradeData",
-        "tradeData.csv",
-        "TradeTime TradePrice TradeQty BidApplSeqNum OfferApplSeqNum",
-    ),
-    **_china(
-        "600519",
-        "2023-02-01",
-        "20230201",
-        "20230201/trade.csv",
-        "TradTime TradPrice TradVolume TradeBuyNo TradeSellNo",
-    ),
-    **_china(
-        "600536 600761 600961 601825 605580",
-        "2023-07-11",
-        "SHtrans",
-        "SHtrans.csv",
-        "MDTime TradePrice TradeQty TradeBuyNo TradeSellNo",
-    ),
-    "AMZN": Sample("Nasdaq, 21 June 2012", "lobster/*", reader=_read_amazon),
-    **_brazil(
-        "PETRG8 PETRG9 PETRG10 PETRG11 PETRS8 PETRS9 "
-        "VALEG3 VALEG12 VALEG23 VALEG43 VALEG94 VALES12",
-        "20 to 24 June 2016",
-        "201606",
-    ),
-    **_brazil(
-        "PETRA15 PETRA92 PETRA96 VALEA24 VALEA26 VALEA64 VALEA75",
-        "20 to 23 December 2016",
-        "201612",
-    ),
-    **{
-        name: Sample(
-            "Nasdaq Stockholm, 28 January to 22 February 2022",
-            f"stockholm/{code}_*",
-            reader=_read_stockholm,
-        )
-        for name, code in {"STORYTEL": "STORY_B", "PARADOX": "PDX"}.items()
-    },
+    **_china("000001", "Shenzhen", "tradeData"),
+    **_china("600000", "Shanghai", "tradeData"),
+    **_china("600519", "Shanghai", "20230201"),
+    **_china("600536 600761 600961 601825 605580", "Shanghai", "SHtrans"),
+    "AMZN": Sample("Nasdaq, 21 June 2012", "lobster/*", _read_amazon),
+    **_brazil(_JUNE, "20 to 24 June 2016", "201606"),
+    **_brazil(_DECEMBER, "20 to 23 December 2016", "201612"),
+    "STORYTEL": Sample(_STOCKHOLM, "stockholm/STORY_B_*", _read_stockholm),
+    "PARADOX": Sample(_STOCKHOLM, "stockholm/PDX_*", _read_stockholm),
 }

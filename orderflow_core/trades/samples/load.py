@@ -6,7 +6,7 @@ from .._messages import show, show_all
 from .._options import Options
 from ..orders.result import Trades
 from .catalogue import CATALOGUE
-from .download import fetch, home
+from .download import fetch
 
 
 def load_sample(name: str, merge: bool = True, *, merge_within: str | None = None) -> Trades:
@@ -42,6 +42,6 @@ def load_sample(name: str, merge: bool = True, *, merge_within: str | None = Non
     sample = CATALOGUE[name.upper()]
     Options(bool(merge), merge_within)  # Refuse a wrong request before the download.
     paths = list(map(fetch, sample.files))
-    found = sample.reader(paths, merge=bool(merge), merge_within=merge_within, **sample.options)
-    notes = (f"{home(sample.files[0]).credit}.", *found.notes)
+    found = sample.reader(paths, merge=bool(merge), merge_within=merge_within)
+    notes = (f"{sample.credit}.", *found.notes)
     return replace(found, source=f"{name.upper()}, {sample.what}", notes=notes)

@@ -1,0 +1,9 @@
+from ._check import check as check
+from ._homework import Homework as Homework
+from ._measured import measured as measured
+from ._style import LOOK as LOOK
+from ._style import label_curve as label_curve
+from ._style import use_style as use_style
+from ._table import table as table
+from ._widgets.explore import explore as explore
+from ._widgets.market import live_market as live_market
