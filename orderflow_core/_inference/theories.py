@@ -5,7 +5,6 @@ returns a function that draws new signs, with those numbers.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -113,20 +112,15 @@ def _paces(own: Record, first: Flags, clock: Floats, slow: float) -> Floats:
     return np.exp(log_life)
 
 
-@dataclass(frozen=True)
-class Theory:
-    prepare: Callable[[Record], Prepared]
-    needs_times: bool = False
-
-
-THEORIES = {
-    "splitting": Theory(splitting),
-    "herding": Theory(herding),
-    "lean": Theory(lean),
-    "markov": Theory(markov),
-    "views": Theory(views, needs_times=True),
-    "two-speeds": Theory(partial(views, slow=0.2), needs_times=True),
+THEORIES: dict[str, Callable[[Record], Prepared]] = {
+    "splitting": splitting,
+    "herding": herding,
+    "lean": lean,
+    "markov": markov,
+    "views": views,
+    "two-speeds": partial(views, slow=0.2),
 }
+NEED_TIMES = ("views", "two-speeds")
 
 
 def _changes(*columns: NDArray[Any]) -> Flags:

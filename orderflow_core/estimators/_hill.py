@@ -19,7 +19,17 @@ class TiesWarning(EstimateWarning):
 
 
 @dataclass(frozen=True, repr=False)
-class Hill:
+class Exponent:
+    alpha: float
+    interval: tuple[float, float]
+    k: int
+
+    def __repr__(self) -> str:
+        name, (low, high) = type(self).__name__, self.interval
+        return f"{name}(alpha={self.alpha:.3f}, interval=({low:.3f}, {high:.3f}), k={self.k})"
+
+
+class Hill(Exponent):
     """The result of `hill`.
 
     Attributes
@@ -32,14 +42,6 @@ class Hill:
     k
         How many of the largest values were used.
     """
-
-    alpha: float
-    interval: tuple[float, float]
-    k: int
-
-    def __repr__(self) -> str:
-        low, high = self.interval
-        return f"Hill(alpha={self.alpha:.3f}, interval=({low:.3f}, {high:.3f}), k={self.k})"
 
 
 def hill(x: ArrayLike, fraction: float = 0.01) -> Hill:

@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,15 +9,14 @@ from scipy.special import bdtrc
 
 from .._util import checks
 from .._util.checks import Ints
-from ._hill import tail_size
+from ._hill import Exponent, tail_size
 from ._series import EstimateWarning
 
 _LEAST, _MOST = 0.05, 100.0  # Beyond the larger exponent, no sample can tell a tail from geometric.
 _DROP = 1.96**2 / 2  # The fall in log-likelihood at the ends of a 95% interval.
 
 
-@dataclass(frozen=True, repr=False)
-class Tail:
+class Tail(Exponent):
     """The result of `fit_tail`.
 
     Attributes
@@ -31,14 +29,6 @@ class Tail:
     k
         How many of the largest lengths were used.
     """
-
-    alpha: float
-    interval: tuple[float, float]
-    k: int
-
-    def __repr__(self) -> str:
-        low, high = self.interval
-        return f"Tail(alpha={self.alpha:.3f}, interval=({low:.3f}, {high:.3f}), k={self.k})"
 
 
 def fit_tail(lengths: ArrayLike, fraction: float = 0.01) -> Tail:

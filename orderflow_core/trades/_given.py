@@ -1,6 +1,5 @@
 """Market orders that a user hands over ready-made, as a table or as bare signs."""
 
-import os
 from contextvars import ContextVar
 from typing import Any
 
@@ -43,12 +42,6 @@ def as_trades(given: Any, caller: str) -> Trades:
             error.args = (f"{error}. For any option, {advice} with merge=False",)
             raise
         return finish(fills, fills, "a table of market orders", "table", log)
-    first = given[0] if isinstance(given, list | tuple) and given else None
-    if isinstance(given, str | bytes | dict | os.PathLike) or isinstance(first, os.PathLike):
-        raise TypeError(
-            f"{caller} takes the result of trades.read(), or a table or a series of ±1, got a "
-            f"{type(given).__name__}; for a file, {advice}"
-        )
     try:
         signs = sign_series(given)
     except TypeError as error:

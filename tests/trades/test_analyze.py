@@ -348,7 +348,7 @@ def test_bare_signs_give_the_figures_of_a_table(kind):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ("trades.csv", r"got a str.*analyze\(read"),
+        ("trades.csv", r"got 'trades.csv'.*analyze\(read"),
         (["a.csv", "b.csv"], r"analyze\(read"),
         ([Path("a.csv")], r"analyze\(read"),
         (pl.DataFrame({"side": [1, -1]}), r"needs the column 'sign'.*analyze\(read"),

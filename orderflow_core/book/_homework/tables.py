@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ...trades._messages import blame
 from ...trades.files.decoding import WESTERN, WORKBOOK, encoding_of, workbook_sheets
 from .questions import COLUMNS, MARKET
 
@@ -80,7 +81,9 @@ def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
     if path.suffix.lower() == ".zip":
         raise ValueError(f"{path} is a zip archive; unpack it, and give the folder")
     workbook = data.startswith(WORKBOOK)
-    grids = _sheets(data, path) if workbook else list(_splits(data))
+    with blame(str(path)):
+        sheets = workbook_sheets(data) if workbook else []
+    grids = [list(map(list, s.fill_null("").rows())) for s in sheets] if workbook else _splits(data)
     lines = [
         (cells, line, [cell.strip().casefold() for cell in row])
         for cells in map(_unpacked, grids)
@@ -130,14 +133,6 @@ def _unpacked(cells: _Cells) -> _Cells:
             between, beside = beside[:asked] + between[asked:], beside[asked:]
         rows.append([name, *between, *beside])
     return rows
-
-
-def _sheets(data: bytes, path: Path) -> list[_Cells]:
-    try:
-        sheets = workbook_sheets(data)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error
-    return [[[cell or "" for cell in row] for row in sheet.rows()] for sheet in sheets]
 
 
 def _splits(data: bytes) -> Iterator[_Cells]:

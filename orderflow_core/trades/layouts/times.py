@@ -183,13 +183,8 @@ def days(cells: pl.Series, layout: Layout) -> pl.Series:
 
 def _from_serials(serial: pl.Series, layout: Layout) -> pl.Series:
     layout.log.note("Dates are a spreadsheet's day numbers.")
-    return (
-        ((serial - _SERIAL_1970) * 86_400_000)
-        .round()
-        .cast(pl.Int64)
-        .cast(pl.Datetime("ms"))
-        .cast(DATETIME)
-    )
+    milliseconds = ((serial - _SERIAL_1970) * 86_400_000).round().cast(pl.Int64)
+    return (milliseconds * UNITS["ms"]).cast(DATETIME)
 
 
 def _from_dates(text: pl.Series, layout: Layout) -> pl.Series:

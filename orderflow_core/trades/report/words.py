@@ -209,11 +209,6 @@ def _gamma(r: Figures) -> Iterator[str]:
             f"({_span(r.hurst_interval)}). So γ = 2(1 − H) = {r.gamma:z.2f} "
             f"({_span(r.gamma_interval)})."
         )
-        yield (
-            "These intervals aim at 95%. In simulations of 100,000 trades they held the truth "
-            "over 90% of the time, or over 70% when 50 metaorders were at work at once. "
-            "Shorter series with weak memory do worse."
-        )
     if decades := r.gamma_by_decade:
         rows = zip(decades["scales"], decades["values"], decades["errors"], strict=True)
         each = (f"{g:z.2f} ± {error:.2f} from {a:,} to {b:,}" for (a, b), g, error in rows)
