@@ -53,7 +53,7 @@ def reach(signs: Signs) -> int:
 
     def passes(lag: int) -> bool:
         # From lag 1,000 the test is made on sums over blocks, which is far quicker. A block is
-        # under a hundredth of the lag, so it hardly blurs ρ.
+        # at most a hundredth of the lag, so it hardly blurs ρ.
         block = 10 ** max(len(str(lag)) - 3, 0)
         rho, lag, size = rho_of_sums(block), round(lag / block), signs.size // block
         # The covariance of the estimates at two lags is ρ convolved with itself, over T. So the

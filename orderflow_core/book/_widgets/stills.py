@@ -8,7 +8,7 @@ from ... import theory
 from ...estimators import log_lags
 from ...models import FixedNModel, LambdaModel
 from ...sizes import Pareto
-from .._style import LOOK
+from .._style import LOOK, label_curve
 
 _GIANT = 100  # The least length that is marked as one, as in market-models.js.
 
@@ -23,7 +23,9 @@ def signs(alpha: float, n: int, seed: int) -> None:
     ax.errorbar(lags, m.acf, m.stderr, label="measured", **LOOK["simulation"])
     ax.loglog(lags, theory.exact_acf(model, lags), label="exact", **LOOK["exact"])
     ax.set(xlabel="lag τ", ylabel="correlation ρ(τ)")
-    ax.legend(title=f"α = {alpha:g}, N = {n}", loc="lower left")
+    ax.text(0.03, 0.05, f"α = {alpha:g}, N = {n}", transform=ax.transAxes)
+    label_curve(ax, "measured", 30)
+    label_curve(ax, "exact", 100, "below left")
 
 
 def pool(alpha: float, n: int, seed: int) -> None:
