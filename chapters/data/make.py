@@ -26,7 +26,7 @@ def write(name: str, folder: Path) -> None:
     homes = list(dict.fromkeys(map(home_of, module.SAMPLES)))
     content = {
         "source": [source for source, _ in homes],
-        "credit": [credit for _, credit in homes],
+        "credit": list(dict.fromkeys(credit for _, credit in homes)),
         "method": inspect.getdoc(module),
         "code": inspect.getsource(module),
         "values": json.loads(plain, parse_float=lambda text: float(f"{float(text):.6g}")),
