@@ -13,11 +13,12 @@ from ._messages import Log, flag, show, show_all
 ROLES = "side time date size price symbol trader counterparty venue bid ask order id"
 COLUMNS = ("sign", "time", "size", "price", "trader", "counterparty", "venue", "bid", "ask")
 UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}  # in nanoseconds
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 _CHOICES = {
     "format": ("table", "signs", "binance-aggtrades", "binance-trades", "lobster", "b3"),
     "infer": ("tick", "lee-ready"),
     "decimal": (".", ","),
-    "date_order": ("dmy", "mdy", "ymd"),
+    "date_order": DATE_ORDERS,
     "time_unit": tuple(UNITS),
 }
 

@@ -145,7 +145,7 @@ def test_times_of_day_serve_as_dates_do():
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (lambda t: t.drop("trader"), {}, "needs traders.*columns='trader=NAME'"),
+        (lambda t: t.drop("trader"), {}, "names no traders.*columns='trader=NAME'"),
         (lambda t: t.drop("time"), {"theories": "views"}, "views cannot be tried.*needs times"),
         (lambda t: t.drop("time"), {"merge_within": "1s"}, "merge_within.*needs times"),
         (lambda t: t.head(999), {}, "too short.*has 999"),

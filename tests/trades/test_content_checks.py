@@ -435,3 +435,43 @@ def test_a_buy_that_the_user_names_is_taken_even_against_the_prices():
     found = read(trades := market(), buy="sell", merge=False)
     assert found.signs.tolist() == [-sign for sign in signs(trades)]
     assert "maker-side" in [getattr(note, "code", "") for note in found.notes]
+
+
+def undated(days, spelling):
+    """The days in this order, with their dates under a name that the reader does not know."""
+    trades = pl.concat(market(day, 400, day).drop("id") for day in days)
+    time = pl.col("time").dt
+    return trades.with_columns(tag=time.strftime(spelling), time=time.time())
+
+
+@pytest.mark.parametrize("spelling", ["%Y%m%d", "%d.%m.%Y", "%m/%d/%Y", "%d-%b-%y"])
+def test_whole_days_out_of_order_under_an_unknown_name(follow, outcome, spelling):
+    right = read(undated([13, 14, 20], spelling), merge=False).signs.tolist()
+    assert outcome(undated([20, 13, 14], spelling)) == "dates"
+    assert follow(undated([20, 13, 14], spelling), merge=False).signs.tolist() == right
+
+
+@pytest.mark.parametrize("names", ["hour minute second", "Hours Minutes Seconds"])
+def test_a_clock_in_three_columns_is_refused_until_they_are_joined(outcome, names):
+    stamps, names = market()["time"].dt, names.split()
+    parts = dict(zip(names, [stamps.hour(), stamps.minute(), stamps.second()], strict=True))
+    split = market().drop("time").with_columns(date=stamps.date(), **parts)
+    assert outcome(split) == "time"
+    t = read(split.with_columns(time=pl.time(*names)), merge=False)
+    assert t.table["time"].to_list() == stamps.truncate("1s").to_list()
+
+
+@pytest.mark.parametrize("apart", [False, True], ids=["one column", "two columns"])
+def test_a_spreadsheets_days_with_milliseconds(file, apart):
+    trades = market()
+    days = trades["time"].dt.epoch("ms") / 86_400_000 + 25_569
+    clock = {"date": days // 1, "time": days % 1} if apart else {"time": days}
+    path = file(trades.with_columns(**clock).write_csv(float_precision=10))
+    assert read(path, merge=False).table["time"].to_list() == trades["time"].to_list()
+
+
+@pytest.mark.parametrize("start", [0, 34_200])
+def test_seconds_are_not_taken_for_a_spreadsheets_days(start):
+    seconds = start + np.sort(np.random.default_rng(0).random(20)).round(9)
+    t = read(pl.DataFrame({"time": seconds, "side": "B"}), merge=False)
+    assert t.table["time"].to_list() == pytest.approx(seconds, abs=1e-9)

@@ -1,7 +1,7 @@
 """Nested fields, vendors' flags, ragged rows, and names that could raise a false alarm."""
 
 import json
-from datetime import time
+from datetime import datetime, time
 from pathlib import Path
 
 import pandas as pd
@@ -146,3 +146,38 @@ def test_dashes_are_no_sells_in_one_of_several_files_or_among_numbers(file):
 def test_a_price_of_zero_stays_where_prices_can_be_negative():
     t = read(pl.DataFrame({"price": [1, 0, -1, 0]}), infer="tick")
     assert t.signs.tolist() == [-1, -1, 1]
+
+
+@pytest.mark.parametrize("price", ["{} €", "£{}", "R$ {}", "US${}", "CHF {}", "{} EUR"])
+def test_a_currency_in_a_western_code_page(file, price):
+    """A long file whose only odd byte is a currency sign is easily taken for Cyrillic."""
+    rows = (f"B;{price.format(f'10,{i % 90 + 10}')}\n" for i in range(500))
+    t = read(file(("side;price\n" + "".join(rows)).encode("cp1252")))
+    assert t.table["price"][:2].to_list() == [10.10, 10.11]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [("cp1250", "Šťastný Šastný"), ("cp1251", "Иванов Пётр"), ("shift_jis", "野村 みずほ")],
+)
+def test_names_in_any_code_page_stay_apart(file, encoding, names):
+    rows = "".join(f"1,B,{name}\n" for name in names.split())
+    assert read(file(f"time,side,trader\n{rows}".encode(encoding))).orders == 2
+
+
+def test_two_currencies_are_refused(file):
+    with pytest.raises(ValueError, match="line 2"):
+        read(file("side,price\nB,CHF 10.5\nS,USD 11.5\n"))
+
+
+def test_a_point_is_a_missing_number_as_in_sas_and_stata(file):
+    assert read(file("side,size\nB,.\nS,5\n")).table["size"].to_list() == [None, 5]
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    ["Mon Mar  4 09:30:02 2024", "Mon Mar 04 09:30:02 +0000 2024", "2024年3月4日 9:30:02"],
+)
+def test_stamps_as_unix_and_east_asia_write_them(file, stamp):
+    t = read(file(f"time,side\n{stamp},B\n"))
+    assert t.table["time"].to_list() == [datetime(2024, 3, 4, 9, 30, 2)]

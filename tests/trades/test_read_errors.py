@@ -92,7 +92,7 @@ BAD = [
     (b"time,side\n09:30,B\n########,B\n", "line 3.*'########'"),
     (b"time,side\n09:30,B\n#N/A,B\n", "line 3.*'#N/A'"),
     (b"side,size\nB,1\n#VALUE!,2\n", "line 3.*'#VALUE!'"),
-    (b"side,size\n1,B,5\n2,S,5\n", "line 2: .*needs a name in the header"),
+    (b"side,size\n1,B,5\n2,S,5\n", "line 2: .*a name in the header"),
     (b"side;size\nB;1.234\n", r"line 2.*decimal= \(--decimal\)"),
     (b"side;size\nB;1,5\nB;2,5\nB;1.5\n", "line 4.*decimal mark"),
     ("side\nbuy\nsell\n".encode("utf-16")[:-1], "encoding="),

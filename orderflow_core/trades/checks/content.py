@@ -5,10 +5,11 @@ import polars as pl
 from .._messages import Log
 from ..files.sheets import UNUSED, unused_columns
 from ..layouts.cells import Part
+from ..layouts.times import DATETIME
 from .events import check_events
 from .instruments import check_instruments
 from .parties import check_side, takers_rows
-from .stamps import check_spacing
+from .stamps import check_dates, check_spacing
 
 
 def checked(part: Part, log: Log) -> pl.DataFrame:
@@ -18,6 +19,9 @@ def checked(part: Part, log: Log) -> pl.DataFrame:
     if (takers := takers_rows(table, unused, log)) is not None:
         table = log.skip(table, ~takers, "Rows that are not the aggressor's")
         unused = {name: cells.filter(takers) for name, cells in unused.items()}
+    if table.schema.get("time", DATETIME) != DATETIME and "date" not in part.layout.columns:
+        for name, cells in unused.items():
+            check_dates(name, cells, log)
     for check in (check_events, check_instruments):
         for name, cells in unused.items():
             check(name, cells, table, log)

@@ -1,4 +1,4 @@
-"""Several instruments or days in one table, told apart by a column that no role uses."""
+"""Several instruments in one table, told apart by a column that no role uses."""
 
 import math
 
@@ -6,7 +6,6 @@ import polars as pl
 
 from .._messages import Log, show, show_all
 from ..layouts.sides import is_side
-from ..layouts.times import DATETIME
 
 # Jumps are those of the price's logarithm. Between instruments they are this many times as large
 # as within one.
@@ -14,26 +13,18 @@ _APART = 10
 _WIDE_SPREAD = 0.05  # A smaller jump between two values may be that between bid and ask.
 _OVERNIGHT = math.log(1.5)  # One instrument may jump this far, and never return.
 _ENOUGH = 100_000  # This many rows show how prices move.
-_DATE = r"^((19|20)\d\d[-/.]?[01]\d[-/.]?[0-3]\d|\d\d?[-/.]\w{1,3}[-/.](\d\d){1,2})$"
 
 
 def check_instruments(name: str, cells: pl.Series, table: pl.DataFrame, log: Log) -> None:
-    """Mixed instruments give a memory that none of them has, and so do mixed days."""
+    """Mixed instruments give a memory that none of them has."""
     start = cells.head(5000)
     if start.n_unique() > 3000 or (cells == cells[0]).all():
         return
-    ignore = log.way("if it does not", "columns", f"ignore={name}")
-    if start.str.contains(_DATE).all():
-        undated = table.schema.get("time", DATETIME) != DATETIME and "day" not in table
-        if undated and len(start.rle()) > 2 * start.n_unique():
-            way = log.way("if so", "columns", f"date={name}")
-            log.refuse("dates", f"the column {show(name)} seems to hold the dates", way, ignore)
     if "price" in table and _parts_the_prices(cells, table):
         values = cells.value_counts(sort=True, name="rows")[:9, 0]
         cause = f"the column {show(name)} seems to tell instruments apart ({show_all(values)})"
-        log.refuse(
-            "instruments", cause, log.way("to pick one", "where", f"{name}={values[0]}"), ignore
-        )
+        pick = log.way("to pick one", "where", f"{name}={values[0]}")
+        log.refuse("instruments", cause, pick, log.way("if not", "columns", f"ignore={name}"))
 
 
 def _parts_the_prices(cells: pl.Series, table: pl.DataFrame) -> bool:

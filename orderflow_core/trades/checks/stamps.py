@@ -1,10 +1,12 @@
-"""Stamps that are too regular to be trades', or too coarse to tell market orders apart."""
+"""Stamps that lack their dates, are too regular for trades, or are too coarse to merge by."""
 
 import polars as pl
 
-from .._messages import COARSE, TICK_RULE, Log
-from ..layouts.times import SECOND
+from .._messages import COARSE, TICK_RULE, Log, show
+from .._options import DATE_ORDERS
+from ..layouts.times import DATETIME, SECOND, date_in
 
+_DATE = r"^((19|20)\d\d[-/.]?[01]\d[-/.]?[0-3]\d|\d\d?[-/.]\w{1,3}[-/.](\d\d){1,2})$"
 # Rows are snapshots if this many gaps equal one interval, and nearly all are multiples of it.
 _MANY_INTERVALS, _NEARLY_ALL = 25, 0.95
 # Stamps are coarse if over a fraction of the opposite neighbours share one, and this many do.
@@ -13,6 +15,18 @@ _OFTEN_IF_INFERRED = 0.1  # Inferred signs can differ among the fills of one mar
 # If merging by stamp alone joins over a tenth of the fills, less will do. On the Chinese samples,
 # whose order numbers give the truth, 1.4% already takes 0.1 off ρ(1).
 _OFTEN_IF_BUSY = 0.01
+
+
+def check_dates(name: str, cells: pl.Series, log: Log) -> None:
+    """In a table of bare times of day, dates that do not rise show that the days are mixed."""
+    if not cells.head(5000).str.contains(_DATE).all():
+        return
+    days = cells.rle().struct.field("value").head(5000).str.to_lowercase()
+    readings = (pl.Series([date_in(d, o) for d in days], dtype=DATETIME) for o in DATE_ORDERS)
+    if len(days) > 1 and not any(r.count() and r.drop_nulls().is_sorted() for r in readings):
+        way = log.way("if so", "columns", f"date={name}")
+        ignore = log.way("if not", "columns", f"ignore={name}")
+        log.refuse("dates", f"the column {show(name)} seems to hold the dates", way, ignore)
 
 
 def check_spacing(table: pl.DataFrame, log: Log) -> None:

@@ -8,10 +8,10 @@ WESTERN = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "
 WORKBOOK = (b"PK\3\4", b"\xd0\xcf\x11\xe0")  # The first bytes of the newer kinds, and of .xls.
 
 
-def encoding_of(data: bytes, among: Sequence[str] = (*WESTERN, "gb18030", "cp1251")) -> str | None:
+def encoding_of(data: bytes, among: Sequence[str] = (*WESTERN, "gb18030")) -> str | None:
     """The likeliest of a few encodings, or None for binary data.
 
-    With a free choice, a few accents are too often taken for those of another language.
+    With a free choice, a few accents or a € are too often taken for letters of another language.
     """
     import chardet
 

@@ -128,9 +128,10 @@ class Rows:
             elif whole:
                 yield [line, *(cells[at] for at in columns.values())]
             else:
+                cure = "give each field a name in the header" if cells[width:] else "complete it"
                 raise Refusal(
                     f"line {line}: found {count(len(cells), 'field')} where the table has {width}, "
-                    f"in {show(self.separator.join(cells))}; each field needs a name in the header"
+                    f"in {show(self.separator.join(cells))}; {cure}, or delete the row"
                 )
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:

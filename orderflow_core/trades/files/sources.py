@@ -111,7 +111,9 @@ def _as_utf8(path: Path, copy: Path, given: str | None, log: Log) -> Path:
     if encoding.lower() in ("utf-8", "utf-8-sig"):
         return path
     log.note(f"The text is read as {encoding}. If names look wrong, give {flag('encoding')}.")
+    # A guessed code page may lack a letter of the true one. Its escape still keeps names apart.
+    errors = "strict" if given or "utf" in encoding.lower() else "backslashreplace"
     with path.open("rb") as file, copy.open("wb") as out:
-        text = codecs.iterdecode(iter(lambda: file.read(2**18), b""), encoding)
+        text = codecs.iterdecode(iter(lambda: file.read(2**18), b""), encoding, errors)
         out.writelines(map(str.encode, text))
     return copy

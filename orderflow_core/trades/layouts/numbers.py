@@ -6,7 +6,7 @@ from .._messages import flag, reject
 from ..files.sheets import trim
 from .vendor import Layout
 
-_MISSING = ["", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", r"\n"]
+_MISSING = ["", "-", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", r"\n"]
 # A number with each decimal mark. Groups of two digits are the Indian style.
 _FORMS = {
     ".": r"^[-+]?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?(e[-+]?\d+)?$",
@@ -69,10 +69,11 @@ def _bare(cells: pl.Series) -> pl.Series:
     if not text.str.contains(r"^-?[0-9][0-9.,]*$").all():
         text = trim(text.str.normalize("NFKC")).str.to_lowercase()
         text = text.set(text.is_in(_MISSING).fill_null(False), None)
-        text = text.str.replace("−", "-").str.replace_all(r"^\p{Sc} ?| ?\p{Sc}$|^'", "")
+        text = text.str.replace("−", "-").str.replace_all(r"^[a-z]{0,2}\p{Sc} ?| ?\p{Sc}$|^'", "")
         text = text.str.replace_all(r"[ '’](\d{3})", "$1")
         # A unit can go if every cell has the same one. A single letter may be a multiplier.
-        units = text.drop_nulls().str.extract(r"\d ?(\p{L}{2,})$").unique()
-        if len(units) == 1 and units[0]:
-            text = trim(text.str.strip_suffix(units[0]))
+        for unit in (r"\d ?(\p{L}{2,})$", r"^(\p{L}{3}) ?-?\d"):
+            units = text.drop_nulls().str.extract(unit).unique()
+            if len(units) == 1 and units[0]:
+                text = trim(text.str.replace(units[0], "", literal=True))
     return text

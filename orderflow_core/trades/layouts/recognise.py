@@ -43,6 +43,9 @@ def recognise(
                 raise Refusal(f"several columns are named {show(names[at])}", way, code="twins")
     if "time" not in {*columns, *asked}:
         columns |= _unnamed_time(sheet, free(sheet, columns), log)
+    if "time" not in asked and _has_split_clock(sheet, columns):
+        recipe = "join them as in the recipe on the manual's page on trade files"
+        log.refuse("time", f"hours, minutes and seconds have a column each; {recipe}")
     named = re.match(vendor.file_name, PurePath(name).name)
     return Layout(
         sheet, vendor, columns, side_name, named.groupdict() if named else {}, options, log
@@ -102,6 +105,14 @@ def _unnamed_time(sheet: Sheet, places: list[int], log: Log) -> dict[str, int]:
         cause = f"the column {show(name)} may hold the times, which merging needs"
         log.refuse("time", cause, log.way("if so", "columns", f"time={name}"))
     return {}
+
+
+def _has_split_clock(sheet: Sheet, columns: Mapping[str, int]) -> bool:
+    """Whether the time of day is in three columns, and in no other."""
+    keys = [key(name).removesuffix("s") for name in sheet.names]
+    timed = "time" in columns and keys[columns["time"]] != "second"
+    stamped = "date" in columns and ":" in sheet.sample[0][columns["date"]]
+    return {"hour", "minute", "second"} <= {*keys} and not (timed or stamped)
 
 
 def free(sheet: Sheet, columns: Mapping[str, int]) -> list[int]:

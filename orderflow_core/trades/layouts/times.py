@@ -8,7 +8,7 @@ from typing import cast
 import polars as pl
 
 from .._messages import BadCell, flag, reject, show
-from .._options import UNITS
+from .._options import DATE_ORDERS, UNITS
 from ..files.sheets import trim
 from .vendor import Layout
 
@@ -118,16 +118,24 @@ def _from_numbers(
     readings = [nanoseconds(whole.set(~whole.is_between(*w), None), u) for u, w in windows.items()]
     stamps = pl.select(pl.coalesce(readings)).to_series()
     if 2 * stamps.count() < len(whole):
-        if billionths is not None and SERIALS[0] <= low and high <= SERIALS[1]:
-            # Unlike seconds, a spreadsheet's days have long fractions that are 86,400ths.
-            ticks = billionths * (86_400 / SECOND)
-            if ((ticks - ticks.round()).abs() < 1e-3).all() and (billionths % 1000 > 0).any():
-                return _from_serials(whole + billionths / SECOND, layout)
+        serial = SERIALS[0] <= low <= high <= SERIALS[1] or low == high == 0
+        if serial and billionths is not None and _are_parts_of_a_day(billionths):
+            stamps = _from_serials(whole + billionths / SECOND, layout)
+            return stamps if high else stamps - stamps.dt.truncate("1d")
         layout.log.note(f"Times are numbers of no known unit, which {flag('time_unit')} can give.")
         return whole if billionths is None else whole + billionths / SECOND
     reject(stamps.is_null(), whole, f"the time {{}} is not a date like the others; {see}")
     layout.log.note("Times count from 1970, in UTC, and their unit changes within the file.")
     return stamps.cast(DATETIME)
+
+
+def _are_parts_of_a_day(billionths: pl.Series) -> bool:
+    """A spreadsheet's days have long fractions, which come to whole seconds or milliseconds."""
+    ms = billionths.unique() * (86_400_000 / SECOND)
+    seconds = ((ms / 1000 - (ms / 1000).round()).abs() < 1e-3).all()
+    # A billionth of a day is 0.09 ms, so one fraction in five passes this by chance.
+    milliseconds = len(ms) >= 10 and ((ms - ms.round()).abs() < 0.1).all()
+    return (seconds or milliseconds) and (billionths % 1000 > 0).any()
 
 
 def _from_text(text: pl.Series, layout: Layout) -> pl.Series:
@@ -146,6 +154,8 @@ def _from_text(text: pl.Series, layout: Layout) -> pl.Series:
 
     plain = text.str.normalize("NFKC").str.to_lowercase()
     plain = plain.str.replace(r"^(\d{8})[ t](\d\d)(\d\d)(\d\d)", "$1 $2:$3:$4")
+    plain = plain.str.replace(r"^(\d{4})年(\d+)月(\d+)日 ?", "$1-$2-$3 ")
+    plain = plain.str.replace(r"^(.+) (\d+:.+) (\d{4})$", "$1 $3 $2")  # Unix puts the year last.
     parts = plain.str.extract_groups(_STAMP).struct.unnest()
     hour = pl.when(pl.col("half").is_null()).then(field("hour")).otherwise(field("hour") % 12)
     hour += 12 * pl.col("half").eq_missing("pm").cast(pl.Int64)
@@ -197,13 +207,15 @@ def _from_dates(text: pl.Series, layout: Layout) -> pl.Series:
     elif any(c.isalpha() for c in first):
         orders = ["mdy" if first[0].isalpha() else "dmy"]
     else:  # No country writes the month first with dots.
-        orders = ["dmy"] if "." in first else ["dmy", "mdy", "ymd"]
-    readings = {o: pl.Series([_date(cell, o) for cell in distinct], dtype=DATETIME) for o in orders}
+        orders = ["dmy"] if "." in first else [*DATE_ORDERS]
+    readings = {
+        o: pl.Series([date_in(cell, o) for cell in distinct], dtype=DATETIME) for o in orders
+    }
     order = min(readings, key=lambda order: readings[order].null_count())
     dates, give = text.replace_strict(distinct, readings[order]), f"give {flag('date_order')}"
     reject(dates.is_null(), text, f"{{}} is not a date in the order '{order}'; {give}")
     if any(not (other.has_nulls() or other.equals(readings[order])) for other in readings.values()):
-        doubt = f"in {{}}, the day or the month may come first; {give}"
+        doubt = f"in {{}}, the order of day, month and year is not clear; {give}"
         reject((text == first) & (len(distinct) > 1), text, doubt)
         # The signs of a single day are the same either way.
         layout.log.warn(
@@ -214,7 +226,7 @@ def _from_dates(text: pl.Series, layout: Layout) -> pl.Series:
     return dates
 
 
-def _date(text: str, order: str) -> datetime | None:
+def date_in(text: str, order: str) -> datetime | None:
     """The date, if it can be in this order."""
     fields = re.findall(
         r"[a-z]{3}|\d+", re.sub(r"^(\d{4})(\d\d)(?=\d\d$)|(?<=[a-z]{3})[a-z]+", r"\1 \2 ", text)

@@ -25,7 +25,7 @@ def joined(cells: Iterable[Part], symbol: str | None, log: Log) -> Part:
             why = (note for note in log.notes.values() if note.code == "where")
             raise Refusal(" ".join(["no row is left.", *why]), code="empty")
         if filled[1:] and log.has("date-order"):
-            raise Refusal(f"the day or the month may come first; give {flag('date_order')}")
+            raise Refusal(f"the order of day and month is not clear; give {flag('date_order')}")
         table = _join(filled, log) if filled[1:] else filled[0].table
     whole = replace(filled[0], name=name, table=table, symbols=symbols)
     return _sorted(whole, log) if filled[1:] else whole
