@@ -22,7 +22,7 @@ from ._measured import BOOK_FOLDER, PACKAGE, data_files, root
 from ._secret import refuse_secrets
 from ._site import answers, cells, deck, equations, search
 from ._site.build import STRICT, site_address
-from ._site.execute import run_chapters, say
+from ._site.execute import ChapterError, run_chapters, say
 from ._widgets import market
 
 __all__: list[str] = []
@@ -105,8 +105,11 @@ def _run(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     try:
         refuse_secrets(Path(env.doc2path(page)) for page in sorted(env.found_docs))
         source_files(root())  # This refuses any in the sources that go into the wheel.
-        failed = run_chapters(env)
     except ValueError as error:
+        sys.exit(str(error))
+    try:
+        failed = run_chapters(env)
+    except ChapterError as error:
         sys.exit(str(error))
     except KeyboardInterrupt:
         sys.exit(130)

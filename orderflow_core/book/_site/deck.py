@@ -33,6 +33,10 @@ _ALSO_OFFLINE = ("_static/mathjax/output/**/*.woff", "_static/mathjax/input/tex/
 _ZIP = "long-memory-slides.zip"
 
 
+class DeckError(Exception):
+    """The lecture asks for something that the book does not have."""
+
+
 class Place(NamedTuple):
     """Where a label is: its page's address from the top of the site, its anchor, and the title."""
 
@@ -61,7 +65,7 @@ def write_deck(app: Sphinx, error: Exception | None) -> None:
     try:
         source = Path(app.srcdir, name).read_text(encoding="utf-8-sig")
         page = deck(source, site, places)
-    except (ValueError, FileNotFoundError) as cause:
+    except (DeckError, FileNotFoundError, UnicodeDecodeError) as cause:
         sys.exit(f"{name}: {cause}. Mend it, or remove orderflow_lecture from _config.yml.")
     (site / "_static/reveal").mkdir(exist_ok=True)
     for file in _REVEAL:
@@ -90,8 +94,8 @@ def deck(source: str, site: Path, places: dict[str, Place]) -> str:
     for number, text in enumerate(filter(str.strip, texts), start=1):
         try:
             slides.append(_slide(text, places, read))
-        except ValueError as cause:
-            raise ValueError(f"slide {number} {cause}") from None
+        except DeckError as cause:
+            raise DeckError(f"slide {number} {cause}") from None
     page = (Path(__file__).parent / "templates/lecture.html").read_text(encoding="utf-8")
     version = metadata.version("orderflow-core")
     return str(Template(page).render(slides=slides, scripts=SCRIPTS, version=version))
@@ -132,7 +136,7 @@ def _parse(html: str) -> Tag:
 def _place(target: str, places: dict[str, Place]) -> Place:
     label = target.removeprefix("#").lower()
     if label not in places:
-        raise ValueError(f"names the label {label!r}, which no page of the book has")
+        raise DeckError(f"names the label {label!r}, which no page of the book has")
     return places[label]
 
 
@@ -143,7 +147,7 @@ def _figure(place: Place, page: str) -> Tag:
     figures = re.finditer(r"<figure\b.*?</figure>", page, re.S)
     found = next((figure for figure in figures if figure.end() > label), None)
     if label < 0 or not found:
-        raise ValueError(f"wants a figure, but {place.page} has none after {place.anchor!r}")
+        raise DeckError(f"wants a figure, but {place.page} has none after {place.anchor!r}")
     figure = _parse(found[0])
     for permalink in figure.select(".headerlink"):
         permalink.decompose()

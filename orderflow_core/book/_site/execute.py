@@ -31,6 +31,10 @@ _ONE_THREAD = dict.fromkeys(
 _MANAGERS: set[Any] = set()  # Of the kernels that are running.
 
 
+class ChapterError(Exception):
+    """A cell raised, took too long or killed its kernel."""
+
+
 def run(notebook: NotebookNode, tick: Tick, folder: Path | None = None, **options: Any) -> None:
     """Fill in a notebook's outputs, from a kernel of its own, in `folder` or an empty one."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
@@ -74,7 +78,7 @@ def run_chapters(env: Any) -> dict[str, list[str]]:
             run(notebook, tick, folder, timeout=timeout, allow_errors=allow_errors)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             plain = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-            raise ValueError(f"{page} did not run to its end. {plain}") from None
+            raise ChapterError(f"{page} did not run to its end. {plain}") from None
         with lock:
             bundle = CacheBundleIn(notebook, str(path))
             cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
