@@ -5,6 +5,7 @@ returns a function that draws new signs, with those numbers.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -112,15 +113,20 @@ def _paces(own: Record, first: Flags, clock: Floats, slow: float) -> Floats:
     return np.exp(log_life)
 
 
-THEORIES: dict[str, Callable[[Record], Prepared]] = {
-    "splitting": splitting,
-    "herding": herding,
-    "lean": lean,
-    "markov": markov,
-    "views": views,
-    "two-speeds": partial(views, slow=0.2),
+@dataclass(frozen=True)
+class Theory:
+    prepare: Callable[[Record], Prepared]
+    needs_times: bool = False
+
+
+THEORIES = {
+    "splitting": Theory(splitting),
+    "herding": Theory(herding),
+    "lean": Theory(lean),
+    "markov": Theory(markov),
+    "views": Theory(views, needs_times=True),
+    "two-speeds": Theory(partial(views, slow=0.2), needs_times=True),
 }
-NEED_TIMES = ("views", "two-speeds")
 
 
 def _changes(*columns: NDArray[Any]) -> Flags:

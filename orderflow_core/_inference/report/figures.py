@@ -51,6 +51,9 @@ class Notes:
     cautions: list[str] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
 
+    def add(self, sentence: str) -> None:
+        self.notes.append(sentence)
+
     def caution(self, sentence: str) -> None:
         self.notes.append(sentence)
         self.cautions.append(sentence)

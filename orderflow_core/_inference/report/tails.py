@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimators import hill
+from ...estimators import hill, survival
 from ...estimators._hill import TiesWarning
 from .figures import Notes
 
@@ -22,7 +22,7 @@ def hill_tail(
         with warnings.catch_warnings(record=True, action="always", category=TiesWarning) as ties:
             fit = hill(values)
         if ties and mind_ties:
-            notes.notes.append(
+            notes.add(
                 f"Many {what} equal the threshold of Hill's estimator, as with round "
                 "lots, so its α is less certain than its interval says."
             )
@@ -36,4 +36,4 @@ def survival_curve(values: NDArray[Any]) -> dict[str, list[float]]:
         return {"x": [], "survival": []}
     ordered = np.sort(values)
     x = np.unique(ordered[-np.geomspace(1, values.size, 40).round().astype(np.int64)])
-    return {"x": x.tolist(), "survival": (1 - np.searchsorted(ordered, x) / values.size).tolist()}
+    return {"x": x.tolist(), "survival": survival(ordered, x).tolist()}

@@ -21,9 +21,7 @@ def direct_test(signs: Signs, who: NDArray[Any], lags: list[int], notes: Notes) 
     """The figures under the key ``direct``. `who` numbers the traders, with 0 for none."""
     traders, runs = int(who.max()), TraderRuns.of(signs, who)
     if unknown := int(np.sum(who == 0)):
-        notes.notes.append(
-            f"Market orders with no trader, which belong to no metaorder: {unknown:,}."
-        )
+        notes.add(f"Market orders with no trader, which belong to no metaorder: {unknown:,}.")
     if traders == 1:
         notes.caution(
             "Warning: only one trader is named, so these may be one account's fills, and the "

@@ -81,9 +81,7 @@ def read_rows(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
     if path.suffix.lower() == ".zip":
         raise ValueError(f"{path} is a zip archive; unpack it, and give the folder")
     workbook = data.startswith(WORKBOOK)
-    with blame(str(path)):
-        sheets = workbook_sheets(data) if workbook else []
-    grids = [list(map(list, s.fill_null("").rows())) for s in sheets] if workbook else _splits(data)
+    grids = _sheets(data, path) if workbook else _splits(data)
     lines = [
         (cells, line, [cell.strip().casefold() for cell in row])
         for cells in map(_unpacked, grids)
@@ -133,6 +131,12 @@ def _unpacked(cells: _Cells) -> _Cells:
             between, beside = beside[:asked] + between[asked:], beside[asked:]
         rows.append([name, *between, *beside])
     return rows
+
+
+def _sheets(data: bytes, path: Path) -> list[_Cells]:
+    with blame(str(path)):
+        sheets = workbook_sheets(data)
+    return [[[cell or "" for cell in row] for row in sheet.rows()] for sheet in sheets]
 
 
 def _splits(data: bytes) -> Iterator[_Cells]:

@@ -4,7 +4,7 @@ import polars as pl
 
 from .._messages import COARSE, TICK_RULE, Log, show
 from .._options import DATE_ORDERS
-from ..layouts.times import DATETIME, SECOND, date_in
+from ..layouts.times import SECOND, dates_in
 
 _DATE = r"^((19|20)\d\d[-/.]?[01]\d[-/.]?[0-3]\d|\d\d?[-/.]\w{1,3}[-/.](\d\d){1,2})$"
 # Rows are snapshots if this many gaps equal one interval, and nearly all are multiples of it.
@@ -22,7 +22,7 @@ def check_dates(name: str, cells: pl.Series, log: Log) -> None:
     if not cells.head(5000).str.contains(_DATE).all():
         return
     days = cells.rle().struct.field("value").head(5000).str.to_lowercase()
-    readings = (pl.Series([date_in(d, o) for d in days], dtype=DATETIME) for o in DATE_ORDERS)
+    readings = (dates_in(days, order) for order in DATE_ORDERS)
     if len(days) > 1 and not any(r.count() and r.drop_nulls().is_sorted() for r in readings):
         way = log.way("if so", "columns", f"date={name}")
         ignore = log.way("if not", "columns", f"ignore={name}")

@@ -208,9 +208,7 @@ def _from_dates(text: pl.Series, layout: Layout) -> pl.Series:
         orders = ["mdy" if first[0].isalpha() else "dmy"]
     else:  # No country writes the month first with dots.
         orders = ["dmy"] if "." in first else [*DATE_ORDERS]
-    readings = {
-        o: pl.Series([date_in(cell, o) for cell in distinct], dtype=DATETIME) for o in orders
-    }
+    readings = {order: dates_in(distinct, order) for order in orders}
     order = min(readings, key=lambda order: readings[order].null_count())
     dates, give = text.replace_strict(distinct, readings[order]), f"give {flag('date_order')}"
     reject(dates.is_null(), text, f"{{}} is not a date in the order '{order}'; {give}")
@@ -226,7 +224,12 @@ def _from_dates(text: pl.Series, layout: Layout) -> pl.Series:
     return dates
 
 
-def date_in(text: str, order: str) -> datetime | None:
+def dates_in(cells: pl.Series, order: str) -> pl.Series:
+    """The dates, with a null for each that cannot be in this order."""
+    return pl.Series([_date(cell, order) for cell in cells], dtype=DATETIME)
+
+
+def _date(text: str, order: str) -> datetime | None:
     """The date, if it can be in this order."""
     fields = re.findall(
         r"[a-z]{3}|\d+", re.sub(r"^(\d{4})(\d\d)(?=\d\d$)|(?<=[a-z]{3})[a-z]+", r"\1 \2 ", text)

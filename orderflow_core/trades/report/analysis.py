@@ -106,17 +106,13 @@ def _size_tails(table: pl.DataFrame, notes: Notes) -> dict[str, Any]:
         return {}
     sized = table.select(pl.col("^(size|venue)$")).filter(pl.col("size") > 0)
     if missing := table.height - sized.height:
-        notes.notes.append(
-            f"Market orders with no size above zero, left out of the tail: {missing:,}."
-        )
+        notes.add(f"Market orders with no size above zero, left out of the tail: {missing:,}.")
     tail = hill_tail(sized["size"].to_numpy(), "sizes", notes)
     venues = {}
     if "venue" in sized:
         common = sized["venue"].drop_nulls().value_counts().sort("count", "venue", descending=True)
         if common.height > _MOST_VENUES:
-            notes.notes.append(
-                f"Only the {_MOST_VENUES} busiest of {common.height:,} venues get an α."
-            )
+            notes.add(f"Only the {_MOST_VENUES} busiest of {common.height:,} venues get an α.")
         for venue in common["venue"].head(_MOST_VENUES):
             sizes = sized.filter(pl.col("venue") == venue)["size"].to_numpy()
             venues[str(venue)] = hill_tail(sizes, f"sizes at the venue {show(venue)}", notes)
